@@ -1,0 +1,59 @@
+import type { Clock } from '../base/clock.ts';
+import type { Emitter } from '../base/emitter.ts';
+import type { Log } from '../base/log.ts';
+import type { Config } from '../config/schema.ts';
+import type { Gpio } from '../hardware/gpio/gpio.ts';
+import type { Link } from '../link/api.ts';
+import type { Over } from '../link/over.ts';
+import type { Zello } from '../zello/api.ts';
+
+export interface Transcript {
+  text: string;
+  provider: string;
+  /** The provider gave no final result, so this is its last partial one. */
+  partial?: boolean;
+  confidence?: number;
+  words?: { word: string; startMs: number; endMs: number; confidence?: number }[];
+}
+
+export interface AlarmState {
+  name: string;
+  text: string;
+  active: boolean;
+  acknowledged: boolean;
+  raisedAt: Date | undefined;
+}
+
+/** How features reach each other. None imports another's running parts, so any of them can be off. */
+export interface FeatureEvents {
+  /** Something that an alarm can be configured on. `name` is the tone set, unit or keyword; `detail` is a sentence. */
+  alarmSource: [source: { event: 'tonePage' | 'mdcEmergency' | 'keyword'; name: string; detail: string }];
+  /** Every configured alarm, at start and on each change. `outbox` counts the deliveries still owed. */
+  alarms: [board: { alarms: AlarmState[]; outbox: number }];
+  /** Acknowledges one alarm, or all. */
+  acknowledge: [request: { name?: string; by: string }];
+  /** A control command, worded as in a Zello text, from someone who is already trusted. */
+  command: [command: { text: string; by: string }];
+  /** A line for the timeline, from a feature that has already logged it. */
+  activity: [entry: { kind: 'alarm' | 'message' | 'signalling' | 'control'; text: string }];
+  partialTranscript: [over: Over, text: string];
+  transcript: [over: Over, transcript: Transcript];
+  notTranscribed: [over: Over, reason: string];
+  /** The call log has a new or changed record. */
+  callLogged: [id: string];
+}
+
+export interface FeatureContext {
+  config: Config;
+  log: Log;
+  clock: Clock;
+  link: Link;
+  zello: Zello;
+  bus: Emitter<FeatureEvents>;
+  openGpio(): Promise<Gpio>;
+}
+
+/** Features start before the radio and Zello do, and stop after the link has settled its last over. */
+export interface Feature {
+  stop(): void | Promise<void>;
+}

@@ -1,0 +1,30 @@
+export type Pull = 'up' | 'down' | 'none';
+
+/** Lines speak of active and idle. Polarity is dealt with where the line is requested. */
+export interface InputLine {
+  read(): boolean;
+  close(): void;
+}
+
+export interface OutputLine {
+  set(active: boolean): void;
+  /** Sets the line idle, then releases it. */
+  close(): void;
+}
+
+export interface InputRequest {
+  /** A BCM number. */
+  pin: number;
+  activeLow: boolean;
+  pull: Pull;
+}
+
+export type OutputRequest = Omit<InputRequest, 'pull'>;
+
+/** A line that cannot be had throws an OperatorError. */
+export interface Gpio {
+  /** `onChange` reports every edge, with no debounce. */
+  input(request: InputRequest, onChange: (active: boolean) => void): InputLine;
+  /** The line is idle from the moment it is requested. */
+  output(request: OutputRequest): OutputLine;
+}

@@ -1,0 +1,82 @@
+import type { Listenable } from '../base/emitter.ts';
+import type { Glitch } from '../radio/port.ts';
+import type { Address } from '../zello/api.ts';
+import type { Direction, Over, OverResult } from './over.ts';
+
+export interface LinkStatus {
+  enabled: boolean;
+  /** Why the radio port is down, and what to do. Undefined while it is up. */
+  radioProblem: string | undefined;
+  /** Someone is on the radio channel, whether or not their audio is being passed. */
+  carrier: boolean;
+  cosStuck: boolean;
+  keyed: boolean;
+  /** The over being heard from the radio, and the one on the air. */
+  receiving: Over | undefined;
+  transmitting: Over | undefined;
+  /** While keyed, the time left before the transmit time-out. */
+  txTimeLeftMs: number | undefined;
+  coolingDown: boolean;
+  waiting: Record<Direction, number>;
+}
+
+/** Audio is mono at the link's sample rate. Arrays are only valid during the call: copy what you keep. */
+export interface LinkEvents {
+  /** Something in `status()` changed, other than the time left. */
+  status: [];
+  /** All that the radio port hears, before any filter, gain or squelch. */
+  rxAudio: [samples: Int16Array];
+  /** Each frame as it goes to the transmitter. */
+  txAudio: [samples: Int16Array];
+
+  /** Every over gets one start, its audio, one end and one result, in that order. Overs may interleave. */
+  overStart: [over: Over];
+  /** Traffic only, as it arrives, and none for private or denied messages. Erased audio is already silent. */
+  overAudio: [over: Over, samples: Int16Array];
+  /** The same audio as Opus. The packet may be kept. */
+  overPacket: [over: Over, opus: Buffer];
+  /** No more audio will come, though the over may still be waiting its turn. */
+  overEnd: [over: Over];
+  overResult: [over: Over, result: OverResult];
+
+  kerchunk: [];
+  txTimeout: [];
+  rxTimeout: [];
+  glitch: [kind: Glitch | 'jitterUnderrun'];
+}
+
+export interface Announcement extends Address {
+  /** `tx` goes on the air; `rx` goes to Zello, at the address given. */
+  direction: Direction;
+  /** Shown as the talker. */
+  label: string;
+  samples: Int16Array;
+  /** Goes ahead of waiting traffic, though it interrupts nothing. */
+  urgent?: boolean;
+}
+
+/** What features see of the link. */
+export interface Link {
+  readonly events: Listenable<LinkEvents>;
+  readonly sampleRate: number;
+  status(): LinkStatus;
+
+  /** Off unkeys at once and drops all traffic; only announcements to Zello still pass. `by` is for the log. */
+  setEnabled(enabled: boolean, by: string): void;
+  /** Queues audio like any other over. Never rejects. */
+  announce(announcement: Announcement): Promise<OverResult>;
+  /** Names the talker of the over being received or, failing that, of one that starts within two seconds. */
+  nameTalker(name: string): void;
+
+  /** Delays received audio by `reachMs`. The function returned silences the last `ms` of `rxAudio`, up to that reach. */
+  addEraser(reachMs: number): (ms: number) => void;
+  /**
+   * Passes received audio only while the function returned was last called with true: together with the port's
+   * carrier or, if `alone`, in its place. Pre-roll grows by `detectMs`, so that nothing is lost to detection.
+   */
+  requireTone(options: { alone: boolean; detectMs: number }): (present: boolean) => void;
+  /** `mix` may add to every transmitted frame in place, lead and tail included. */
+  setUndertone(mix: (frame: Int16Array) => void): void;
+  /** Played after each Zello message. */
+  setCourtesyTone(samples: Int16Array): void;
+}

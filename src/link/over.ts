@@ -1,0 +1,43 @@
+/** RX and TX are the radio's: `rx` goes to Zello, `tx` goes on the air. */
+export type Direction = 'rx' | 'tx';
+
+/** One transmission. The same object is passed to every event about it. */
+export interface Over {
+  /** Unique across restarts; lower-case letters and digits only. */
+  readonly id: string;
+  readonly direction: Direction;
+  /** An announcement is the gateway's own voice: an alarm, a text read out, the station ID. */
+  readonly kind: 'traffic' | 'announcement';
+  readonly startedAt: Date;
+  readonly channel: string;
+  /** Empty when unknown. A radio's talker may be learned while the over lasts. */
+  talker: string;
+  /** The Zello streams that carried it: more than one if it had to be resumed. */
+  readonly streamIds: number[];
+}
+
+export const DROP_REASONS = {
+  stale: 'it waited too long for its turn',
+  queueFull: 'too much was already waiting',
+  txTimeout: 'the transmit time-out cut it short',
+  notAllowed: 'this user may not key the radio',
+  private: 'private messages stay off the air',
+  receiveOnly: 'this gateway does not transmit',
+  listenOnly: 'the Zello logon is listen-only',
+  linkOff: 'the link is switched off',
+  refused: 'Zello refused it',
+  noAudio: 'it held no playable audio',
+  shutdown: 'the gateway was stopping',
+} as const;
+
+export type DropReason = keyof typeof DROP_REASONS;
+
+export interface OverResult {
+  /** `delayed` is delivered whole, after waiting its turn. `dropped` is lost in whole or in part. */
+  outcome: 'delivered' | 'delayed' | 'dropped';
+  reason?: DropReason;
+  lengthMs: number;
+  /** dBFS, and never below -96. */
+  peakDb: number;
+  waitedMs: number;
+}

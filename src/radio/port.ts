@@ -1,0 +1,57 @@
+import type { Clock } from '../base/clock.ts';
+import type { Listenable } from '../base/emitter.ts';
+import type { Log } from '../base/log.ts';
+import type { Config } from '../config/schema.ts';
+import type { Gpio } from '../hardware/gpio/gpio.ts';
+
+/** The link writes audio in frames of this length. */
+export const FRAME_MS = 20;
+
+export type Glitch = 'overrun' | 'underrun' | 'lostPacket' | 'rejectedPacket';
+
+export interface RadioPortEvents {
+  /** Received mono audio, unfiltered, of any length. The array is only valid during the call. */
+  audio: [samples: Int16Array];
+  /** The COS line or the protocol's key, as it is: the link debounces. A rise comes before the audio it announces. */
+  carrier: [present: boolean];
+  /** The protocol named who is talking. */
+  talker: [name: string];
+  /** `problem` changed. The link logs this, so a port need not. */
+  health: [];
+  glitch: [kind: Glitch];
+}
+
+/** A radio, however it is attached. A port holds no timing policy: that lives in the link. */
+export interface RadioPort {
+  readonly events: Listenable<RadioPortEvents>;
+  readonly sampleRate: 8000 | 16000;
+  /** `line`: audio flows always, beside a COS. `packets`: audio flows only under a carrier. `vox`: the link judges. */
+  readonly carrierSource: 'line' | 'packets' | 'vox';
+  readonly canReceive: boolean;
+  readonly canTransmit: boolean;
+  /** Why the port is down and what to do about it. Undefined while it is up. */
+  readonly problem: string | undefined;
+  /** The link writes a frame whenever `queuedMs()` is down to this. With 0, each is written as it falls due. */
+  readonly bufferMs: number;
+
+  /** Resolves after the first attempt, up or not; the port then retries by itself. Rejects if retrying cannot help. */
+  start(): Promise<void>;
+  /** Unkeys, then lets go of everything. */
+  stop(): Promise<void>;
+
+  /** A failure here or in `write` is reported by going down, not by throwing. */
+  key(talker: string): void;
+  /** Takes one frame. The array is only valid during the call. */
+  write(frame: Int16Array): void;
+  /** Audio written that has not yet left. It is 0 once the last sample has played. */
+  queuedMs(): number;
+  /** Drops PTT at once and discards queued audio. Synchronous, safe to repeat, and never throws. */
+  unkey(): void;
+}
+
+export interface PortContext {
+  config: Config;
+  log: Log;
+  clock: Clock;
+  openGpio(): Promise<Gpio>;
+}
