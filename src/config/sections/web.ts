@@ -1,7 +1,51 @@
-import type { Fault } from '../fields.ts';
-import { flag } from '../fields.ts';
+import { type Fault, flag, list, path, secret, text } from '../fields.ts';
+import { address, isLoopback, splitAddress } from '../network-fields.ts';
 import type { Config } from '../schema.ts';
-export const web = { enabled: flag({ doc: 'Serve the status page and metrics.', default: true }) };
-export function checkWeb(_config: Config): Fault[] {
-  return [];
+
+export const web = {
+  enabled: flag({ doc: 'Serve the status page and metrics.', default: true }),
+  listen: address({
+    doc: 'Where the page is served. `0.0.0.0:8080` is every network. Any address but loopback needs `token`.',
+    default: '127.0.0.1:8080',
+  }),
+  token: secret({ doc: 'If set, every route but `/healthz` asks for it.' }),
+  hostNames: list(
+    text({
+      doc: "More names that the page answers to, such as a proxy's. It always answers to IP addresses, `localhost` and this machine's own name.",
+    }),
+    { max: 16 },
+  ),
+  tls: {
+    certFile: path({ doc: 'A PEM certificate chain. With `keyFile`, the page is served over HTTPS.', default: '' }),
+    keyFile: path({ doc: "The certificate's PEM private key, with no passphrase.", default: '' }),
+  },
+};
+
+export function checkWeb({ web }: Config): Fault[] {
+  if (!web.enabled) return [];
+  const faults: Fault[] = [];
+  if (web.token === '' && !isLoopback(splitAddress(web.listen)?.host ?? '')) {
+    faults.push({
+      key: 'web.token',
+      problem:
+        'is needed, because other machines can reach web.listen. Let `radiogate setup` make one, or listen on 127.0.0.1.',
+    });
+  }
+  if (!/^[\x20-\x7e]*$/.test(web.token) || web.token !== web.token.trim()) {
+    faults.push({
+      key: 'web.token',
+      problem: 'cannot be sent in an HTTP header. Use plain ASCII, with no space at either end.',
+    });
+  }
+  if (web.hostNames.some((name) => !/^[\w.-]+$/.test(name))) {
+    faults.push({ key: 'web.hostNames', problem: 'takes bare names, such as gate.example.org: no scheme or port.' });
+  }
+  const { certFile, keyFile } = web.tls;
+  if ((certFile === '') !== (keyFile === '')) {
+    faults.push({
+      key: certFile === '' ? 'web.tls.certFile' : 'web.tls.keyFile',
+      problem: 'is missing. HTTPS needs both the certificate and its key.',
+    });
+  }
+  return faults;
 }
