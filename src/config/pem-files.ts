@@ -1,0 +1,49 @@
+import { createPrivateKey, type KeyObject, X509Certificate } from 'node:crypto';
+import { readFileSync, statSync } from 'node:fs';
+import { codeOf, messageOf, OperatorError } from '../base/errors.ts';
+
+const MAX_PEM_BYTES = 1024 * 1024;
+
+/** The PEM blocks in a file, tidied: keys get pasted through Notepad and mail, which change their encoding and lines. */
+function readBlocks(file: string): { label: string; pem: string }[] {
+  let bytes: Buffer;
+  try {
+    const stats = statSync(file);
+    if (!stats.isFile() || stats.size > MAX_PEM_BYTES) throw new Error('it is not a PEM file of up to 1 MB');
+    bytes = readFileSync(file);
+  } catch (error) {
+    const reasons: Record<string, string> = { ENOENT: 'there is no such file', EACCES: 'this user may not read it' };
+    throw new OperatorError(`${file} cannot be read: ${reasons[codeOf(error) ?? ''] ?? messageOf(error)}.`);
+  }
+  // PEM is ASCII, so dropping the zero bytes decodes UTF-16 of either byte order.
+  const text = bytes.toString('latin1').replaceAll('\0', '');
+  return [...text.matchAll(/-----BEGIN ([A-Z ]+)-----([^-]*)-----END \1-----/g)].map(([, label = '', body = '']) => {
+    const lines = body.replace(/\\[rn]|[^\w+/=]/g, '').match(/.{1,64}/g) ?? [];
+    return { label, pem: [`-----BEGIN ${label}-----`, ...lines, `-----END ${label}-----`, ''].join('\n') };
+  });
+}
+
+/** Reads an RSA key in PKCS#8 or PKCS#1 form. Throws an OperatorError. */
+export function readRsaKey(file: string): KeyObject {
+  const block = readBlocks(file).find(({ label }) => label.endsWith('PRIVATE KEY') && !label.startsWith('ENCRYPTED'));
+  if (!block) throw new OperatorError(`${file} holds no private key that can be read without a passphrase.`);
+  let key: KeyObject;
+  try {
+    key = createPrivateKey(block.pem);
+  } catch {
+    throw new OperatorError(`The private key in ${file} is damaged or incomplete.`);
+  }
+  if (key.asymmetricKeyType !== 'rsa') throw new OperatorError(`The private key in ${file} is not an RSA key.`);
+  return key;
+}
+
+/** Reads one or more certificates, as PEM. Throws an OperatorError. */
+export function readCertificates(file: string): string[] {
+  const blocks = readBlocks(file).filter(({ label }) => label === 'CERTIFICATE');
+  if (blocks.length === 0) throw new OperatorError(`${file} holds no certificate in PEM (Base64) form.`);
+  try {
+    return blocks.map(({ pem }) => new X509Certificate(pem).toString());
+  } catch {
+    throw new OperatorError(`A certificate in ${file} is damaged or incomplete.`);
+  }
+}
