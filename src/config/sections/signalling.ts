@@ -1,9 +1,171 @@
-import type { Fault } from '../fields.ts';
+import { choice, decimal, entries, type Fault, flag, integer, list, path, scalar, secret, text } from '../fields.ts';
 import type { Config } from '../schema.ts';
-export const signalling = {};
-export function usesSignalling(_config: Config): boolean {
-  return false;
+
+export const CTCSS_TONES: readonly number[] = [
+  67.0, 69.3, 71.9, 74.4, 77.0, 79.7, 82.5, 85.4, 88.5, 91.5, 94.8, 97.4, 100.0, 103.5, 107.2, 110.9, 114.8, 118.8,
+  123.0, 127.3, 131.8, 136.5, 141.3, 146.2, 151.4, 156.7, 159.8, 162.2, 165.5, 167.9, 171.3, 173.8, 177.3, 179.9, 183.5,
+  186.2, 189.9, 192.8, 196.6, 199.5, 203.5, 206.5, 210.7, 218.1, 225.7, 229.1, 233.6, 241.8, 250.3, 254.1,
+];
+
+export const PAGE_TONE_RANGE = { min: 275, max: 3400 };
+export const MIN_LONG_TONE_MS = 2000;
+export const MAX_LONG_TONE_MS = 10_000;
+export const MAX_CODE_KEYS = 32;
+
+function ctcssTone(doc: string) {
+  const read = (typed: string) => CTCSS_TONES.find((hz) => hz === Number(typed));
+  return scalar<number, { doc: string }>({ doc }, 'one of the 50 standard CTCSS tones, from 67.0 to 254.1', read);
 }
-export function checkSignalling(_config: Config): Fault[] {
-  return [];
+
+function unitId(doc: string) {
+  const read = (typed: string) => /^(?:0x)?([\da-f]{1,4})$/i.exec(typed.trim())?.[1]?.toUpperCase().padStart(4, '0');
+  return scalar<string, { doc: string }>({ doc }, 'four hexadecimal digits, such as 1828', read);
+}
+
+function callSign(doc: string) {
+  const read = (typed: string) => (/^[a-z\d /.,?=-]{0,40}$/i.test(typed) ? typed.trim().toUpperCase() : undefined);
+  return scalar({ doc, default: '' }, 'up to 40 letters, digits, spaces or / . , ? = -', read);
+}
+
+export const signalling = {
+  pages: {
+    enabled: flag({ doc: 'Log every tone page with its frequencies. Implied by `toneSets`.', default: false }),
+    toneSets: entries(
+      {
+        name: text({ doc: 'What the log and the alarms call this page.', default: '', max: 64 }),
+        aHz: decimal({ doc: 'The first tone, or the only one.', ...PAGE_TONE_RANGE }),
+        bHz: decimal({ doc: 'The second tone. Leave it out for a long single tone.', ...PAGE_TONE_RANGE }),
+        tolerancePercent: decimal({ doc: 'How far off each tone may be.', default: 1.5, min: 0.1, max: 10 }),
+        minLengthMs: integer({
+          doc: 'A long single tone must last this long.',
+          default: MIN_LONG_TONE_MS,
+          min: MIN_LONG_TONE_MS,
+          max: MAX_LONG_TONE_MS,
+        }),
+      },
+      { doc: 'Pages known by name. Each is an alarm source.', max: 500 },
+    ),
+  },
+  mdc1200: {
+    enabled: flag({ doc: 'Decode MDC-1200 unit IDs and emergencies. Implied by `units`.', default: false }),
+    units: entries(
+      { id: unitId('The unit ID.'), alias: text({ doc: 'Shown as the talker.', default: '', max: 64 }) },
+      { doc: 'Names for unit IDs.', max: 5000 },
+    ),
+  },
+  dtmf: {
+    enabled: flag({ doc: 'Erase DTMF from what goes to Zello and to recordings. Implied by `codes`.', default: false }),
+    codes: entries(
+      {
+        code: secret({ doc: 'The keys to press, in quotes: 0 to 9, A to D, * and #.' }),
+        command: text({ doc: 'What to do, worded as in a Zello text, such as `link off` or `ack`.', default: '' }),
+      },
+      { doc: 'Commands that can be keyed from a radio.', max: 100 },
+    ),
+    timeoutMs: integer({ doc: 'A pause this long starts a code afresh.', default: 3000, min: 200, max: 30_000 }),
+  },
+  ctcss: {
+    rxHz: ctcssTone('Pass received audio only while it carries this tone.'),
+    squelch: choice(['withCarrier', 'alone'], {
+      doc: 'Whether the received tone is needed together with COS or VOX, or takes their place.',
+      default: 'withCarrier',
+    }),
+    txHz: ctcssTone('Send this tone under all transmitted audio.'),
+    txLevelDb: decimal({ doc: "The sent tone's peak, in dBFS.", default: -18, min: -50, max: -6 }),
+  },
+  stationId: {
+    callSign: callSign('Identify the transmitter with this call sign.'),
+    mode: choice(['cw', 'voice'], { doc: 'A voice ID that cannot be made is sent in CW.', default: 'cw' }),
+    text: text({ doc: 'What a voice ID says. By default it spells the call sign.', default: '' }),
+    file: path({ doc: 'A WAV file to play as the voice ID, in place of `text`.', default: '' }),
+    intervalMs: integer({
+      doc: 'Time between IDs while the transmitter is in use. An ID waits for the over in progress, so leave a margin.',
+      default: 540_000,
+      min: 1000,
+      max: 3_600_000,
+    }),
+    afterLastOverMs: integer({
+      doc: 'The closing ID is sent once the channel has been quiet this long.',
+      default: 15_000,
+      min: 0,
+      max: 3_600_000,
+    }),
+    wpm: integer({ doc: 'CW speed, in words a minute.', default: 20, min: 5, max: 40 }),
+    toneHz: integer({ doc: 'CW pitch.', default: 800, min: 300, max: 3000 }),
+    levelDb: decimal({ doc: "The ID's peak, in dBFS.", default: -10, min: -40, max: 0 }),
+  },
+  courtesyTone: {
+    tonesHz: list(integer({ doc: 'Notes played in turn after each Zello message.', min: 300, max: 3000 }), { max: 4 }),
+    lengthMs: integer({ doc: 'The length of each note.', default: 100, min: 20, max: 1000 }),
+    levelDb: decimal({ doc: "The notes' peak, in dBFS.", default: -14, min: -40, max: 0 }),
+  },
+};
+
+export type SignallingSettings = Config['signalling'];
+
+/** Which parts the settings switch on. */
+export function signallingParts({ pages, mdc1200, dtmf, ctcss, stationId, courtesyTone }: SignallingSettings) {
+  return {
+    pages: pages.enabled || pages.toneSets.length > 0,
+    mdc1200: mdc1200.enabled || mdc1200.units.length > 0,
+    dtmf: dtmf.enabled || dtmf.codes.length > 0,
+    toneSquelch: ctcss.rxHz !== undefined,
+    undertone: ctcss.txHz !== undefined,
+    stationId: stationId.callSign !== '',
+    courtesyTone: courtesyTone.tonesHz.length > 0,
+  };
+}
+
+export function usesSignalling(config: Config): boolean {
+  return Object.values(signallingParts(config.signalling)).includes(true);
+}
+
+/** A code as the decoder spells it. */
+export function keysOf(code: string): string {
+  return code.replace(/\s/g, '').toUpperCase();
+}
+
+export function checkSignalling(config: Config): Fault[] {
+  const { pages, mdc1200, dtmf, ctcss, stationId } = config.signalling;
+  const faults: Fault[] = [];
+  const fault = (key: string, problem: string) => faults.push({ key: `signalling.${key}`, problem });
+
+  pages.toneSets.forEach(({ name, aHz, bHz }, index) => {
+    const key = `pages.toneSets[${index}]`;
+    if (!name.trim()) fault(`${key}.name`, 'is missing. Alarms refer to a tone set by its name.');
+    if (aHz === undefined) fault(`${key}.aHz`, 'is missing. Give the first tone, or the only one.');
+    else if (aHz === bHz) fault(`${key}.bHz`, 'is the same as aHz, which makes one long tone. Leave bHz out.');
+  });
+
+  const ids = new Set<string>();
+  mdc1200.units.forEach(({ id }, index) => {
+    const key = `mdc1200.units[${index}].id`;
+    if (id === undefined) fault(key, 'is missing. Give the four hexadecimal digits of the unit ID.');
+    else if (ids.has(id)) fault(key, `lists unit ${id} a second time. Keep one entry.`);
+    else ids.add(id);
+  });
+
+  // Codes are secrets, so no message quotes one.
+  const codes = dtmf.codes.map(({ code }) => keysOf(code));
+  dtmf.codes.forEach(({ code, command }, index) => {
+    const key = `dtmf.codes[${index}]`;
+    const keys = keysOf(code);
+    const rival = codes.findIndex((other, at) => at !== index && other !== '' && keys.startsWith(other));
+    if (!/^[\dA-D*#]{2,}$/.test(keys) || keys.length > MAX_CODE_KEYS) {
+      fault(`${key}.code`, `must be 2 to ${MAX_CODE_KEYS} of the keys 0 to 9, A to D, * and #. Put it in quotes.`);
+    } else if (rival >= 0) {
+      fault(`${key}.code`, `begins with the whole of codes[${rival}], which would run first. Change one of them.`);
+    }
+    if (!command.trim()) fault(`${key}.command`, 'is missing. Say what the code does, such as "link off" or "ack".');
+  });
+
+  if (ctcss.squelch === 'alone' && ctcss.rxHz === undefined) {
+    fault('ctcss.rxHz', 'is missing, and `squelch: alone` needs it. Give the tone that the radios send.');
+  }
+  if (!stationId.callSign && (stationId.mode === 'voice' || stationId.text || stationId.file)) {
+    fault('stationId.callSign', 'is missing. A voice ID needs it too, to fall back on CW.');
+  } else if (stationId.mode === 'cw' && (stationId.text || stationId.file)) {
+    fault('stationId.mode', 'is cw, so `text` and `file` would not be used. Set it to voice, or remove them.');
+  }
+  return faults;
 }
