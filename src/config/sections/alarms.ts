@@ -1,9 +1,168 @@
-import type { Fault } from '../fields.ts';
+import { sameName } from '../../base/text.ts';
+import { choice, entries, type Fault, flag, integer, list, path, pin, type Settings, secret, text } from '../fields.ts';
 import type { Config } from '../schema.ts';
-export const alarmSettings = {};
-export function usesAlarms(_config: Config): boolean {
-  return false;
+import { checkControl, control, leds, nameFaults, outputs, site } from './control.ts';
+
+const DAY_MS = 86_400_000;
+
+/** Events that carry a name for `match` to test. */
+export const NAMED_EVENTS = ['tonePage', 'mdcEmergency', 'keyword'] as const;
+export const PLACEHOLDERS = ['name', 'site', 'time', 'date', 'detail'] as const;
+export const PLACEHOLDER = /\{(\w+)\}/g;
+
+const source = {
+  pin: pin({ doc: 'The GPIO input that raises it. An alarm has either `pin` or `event`.' }),
+  activeLow: flag({ doc: 'A low level on the pin is the alarm, as with a contact to ground.', default: false }),
+  pull: choice(['auto', 'up', 'down', 'none'], {
+    doc: "The pin's pull resistor. `auto` pulls towards the idle level.",
+    default: 'auto',
+  }),
+  event: choice(['txTimeout', 'stuckCos', 'radioLost', 'backOnline', ...NAMED_EVENTS], {
+    doc: 'What raises it, in place of a pin.',
+  }),
+  match: list(text({ doc: 'If any are listed, only these tone sets, units or keywords raise it.' }), { max: 100 }),
+  debounceMs: integer({ doc: 'The pin must hold a new level this long to count.', default: 50, min: 0, max: 60_000 }),
+  holdMs: integer({
+    doc: 'The pin or trouble must last this long before the alarm is raised. 0 unless set, or a minute for `backOnline`.',
+    min: 0,
+    max: DAY_MS,
+  }),
+  flapLimit: integer({
+    doc: 'A pin or trouble raised more often than this in ten minutes is summarised. 0 never summarises.',
+    default: 5,
+    min: 0,
+    max: 1000,
+  }),
+};
+
+const actions = {
+  text: text({
+    doc: 'The message. It may hold {name}, {site}, {time}, {date} and {detail}. Empty gives the site, name and time.',
+    default: '',
+    max: 1000,
+  }),
+  clearText: text({ doc: 'The message when it clears. Empty sends none.', default: '', max: 1000 }),
+  channel: text({ doc: 'The Zello channel to tell. Empty is the first.', default: '' }),
+  user: text({ doc: 'Tell only this Zello user, who must be in that channel.', default: '' }),
+  sendText: flag({ doc: 'Send the message as a Zello text.', default: true }),
+  voice: choice(['none', 'zello', 'radio', 'both'], {
+    doc: 'Where the alarm is spoken. Unless set: `zello` if there is a `voiceFile`, otherwise `none`.',
+  }),
+  voiceFile: path({ doc: 'A WAV file to play, in place of the message spoken by espeak-ng.', default: '' }),
+  sendLocation: flag({ doc: "Send the site's location.", default: false }),
+  imageFile: path({ doc: 'A JPEG to send, read when the alarm is raised.', default: '' }),
+  cameraCommand: list(
+    text({
+      doc: 'A program and its arguments, run with no shell. It prints a JPEG, or writes `imageFile`.',
+      max: 1024,
+    }),
+    { max: 64 },
+  ),
+  cameraTimeoutMs: integer({
+    doc: 'The camera command is killed after this.',
+    default: 15_000,
+    min: 100,
+    max: 120_000,
+  }),
+  output: text({ doc: 'The name of an entry in `outputs` to switch on.', default: '' }),
+  pulseMs: integer({
+    doc: 'How long that output stays on. 0 holds it until the alarm clears or is acknowledged.',
+    default: 0,
+    min: 0,
+    max: DAY_MS,
+  }),
+  webhook: secret({ doc: 'An http:// or https:// URL that is sent the alarm as JSON.' }),
+  repeatMs: integer({
+    doc: 'Repeats the alarm this often until it clears or is acknowledged. 0 is off.',
+    default: 0,
+    min: 0,
+    max: DAY_MS,
+  }),
+};
+
+const alarm = { name: text({ doc: 'A short name of its own.', default: '', max: 64 }), ...source, ...actions };
+
+export type AlarmConfig = Settings<typeof alarm>;
+
+export const alarmSettings = {
+  site,
+  alarms: entries(alarm, { doc: 'What raises each alarm, and what it then does.', max: 256 }),
+  outputs,
+  leds,
+  control,
+};
+
+/** The alarms feature also drives the named outputs, which commands share with it. */
+export function usesAlarms(config: Config): boolean {
+  return config.alarms.length > 0 || config.outputs.length > 0;
 }
-export function checkAlarms(_config: Config): Fault[] {
-  return [];
+
+export function voiceOf({ voice, voiceFile }: AlarmConfig): { zello: boolean; radio: boolean } {
+  const where = voice ?? (voiceFile ? 'zello' : 'none');
+  return { zello: where === 'zello' || where === 'both', radio: where === 'radio' || where === 'both' };
+}
+
+export function hasImage({ imageFile, cameraCommand }: AlarmConfig): boolean {
+  return imageFile !== '' || cameraCommand.length > 0;
+}
+
+export function checkAlarms(config: Config): Fault[] {
+  const faults = config.alarms.flatMap((one, index) =>
+    [...sourceFaults(one), ...templateFaults(one), ...actionFaults(one, config)].map(([key, problem]) => ({
+      key: `alarms[${index}].${key}`,
+      problem,
+    })),
+  );
+  return [...nameFaults('alarms', config.alarms), ...faults, ...checkControl(config)];
+}
+
+type Faults = Generator<[key: keyof AlarmConfig, problem: string]>;
+
+function* sourceFaults({ pin, event, match, clearText, holdMs }: AlarmConfig): Faults {
+  if (pin === undefined && !event) yield ['pin', 'is missing. Give the alarm a pin, or an event.'];
+  if (pin !== undefined && event) yield ['event', 'cannot go with a pin. Make them two alarms.'];
+  const named = NAMED_EVENTS.some((one) => one === event);
+  if (match.length > 0 && !named) yield ['match', `applies only to the events ${NAMED_EVENTS.join(', ')}. Remove it.`];
+  const instant = named || event === 'txTimeout';
+  if (holdMs && instant) yield ['holdMs', `does not apply, since ${event} is over in an instant. Remove it.`];
+  if (clearText && (instant || event === 'backOnline')) {
+    yield ['clearText', `would never be sent, since ${event} does not clear. Remove it.`];
+  }
+}
+
+function* templateFaults(one: AlarmConfig): Faults {
+  for (const key of ['text', 'clearText'] as const) {
+    for (const [typed, word = ''] of one[key].matchAll(PLACEHOLDER)) {
+      if (PLACEHOLDERS.some((known) => sameName(known, word))) continue;
+      yield [key, `holds ${typed}, which is not known. Use ${PLACEHOLDERS.map((known) => `{${known}}`).join(', ')}.`];
+    }
+  }
+}
+
+function* actionFaults(one: AlarmConfig, config: Config): Faults {
+  const voice = voiceOf(one);
+  if (one.channel && !config.zello.channels.some((channel) => sameName(channel, one.channel))) {
+    yield ['channel', `is "${one.channel}", which the gateway does not join. Add it to zello.channels.`];
+  }
+  if (voice.radio && config.radio.direction === 'receiveOnly') {
+    yield ['voice', 'goes on the air, but radio.direction is receiveOnly. Use voice: zello.'];
+  }
+  if (one.sendLocation && config.site.latitude === undefined) {
+    yield ['sendLocation', 'needs a position. Set site.latitude and site.longitude.'];
+  }
+  if (one.cameraCommand.length === 1 && /\s-/.test(one.cameraCommand.join())) {
+    yield ['cameraCommand', 'is run with no shell. Write it as a list, such as [rpicam-jpeg, -n, -o, "-"].'];
+  }
+  if (one.output && !config.outputs.some((output) => sameName(output.name, one.output))) {
+    yield ['output', `is "${one.output}", but no entry in outputs has that name. Add one.`];
+  }
+  if (one.pulseMs > 0 && !one.output) yield ['pulseMs', 'has no output to pulse. Set output as well.'];
+  if (one.webhook && !(/^https?:\/\//i.test(one.webhook) && URL.canParse(one.webhook))) {
+    yield ['webhook', 'must be a URL that starts with http:// or https://.'];
+  }
+  if (one.repeatMs > 0 && one.repeatMs < 1000) {
+    yield ['repeatMs', 'is in milliseconds, and must be 0 or at least 1000. Five minutes is 300000.'];
+  }
+  const acts = one.sendText || voice.zello || voice.radio || one.sendLocation || one.output || one.webhook;
+  if (!acts && !hasImage(one)) yield ['sendText', 'is off, so the alarm does nothing. Give it another action.'];
 }
