@@ -34,6 +34,8 @@ export interface FeatureEvents {
   acknowledge: [request: { name?: string; by: string }];
   /** A control command, worded as in a Zello text, from someone who is already trusted. */
   command: [command: { text: string; by: string }];
+  /** Switches a named output or, with no `action`, only asks after it. `reply` is given its state, as a sentence. */
+  output: [request: { name: string; action?: 'on' | 'off' | 'pulse'; by: string; reply(text: string): void }];
   /** A line for the timeline, from a feature that has already logged it. */
   activity: [entry: { kind: 'alarm' | 'message' | 'signalling' | 'control'; text: string }];
   partialTranscript: [over: Over, text: string];
