@@ -1,0 +1,110 @@
+import { concat, toSample } from './pcm.ts';
+
+/** Flat to this share of the lower rate's Nyquist frequency, and STOPBAND_DB down from that frequency on. */
+const PASSBAND = 0.85;
+const STOPBAND_DB = 70;
+/** Bounds the filter table for odd rates, whose samples then take the nearest phase. */
+const MAX_PHASES = 1024;
+
+/** Converts a stream's sample rate through a Kaiser-windowed sinc, so that nothing aliases. */
+export class Resampler {
+  private readonly taps: number;
+  private readonly phases: number;
+  private readonly table: Float32Array;
+  private input: Float32Array;
+  private output = new Int16Array(0);
+  private held = 0;
+  /** Where the next output sample falls in `input`, in units of 1/toRate of a sample. */
+  private position = 0;
+
+  constructor(
+    private readonly fromRate: number,
+    private readonly toRate: number,
+  ) {
+    const nyquist = Math.min(fromRate, toRate) / 2 / fromRate;
+    this.taps = 2 * Math.ceil((STOPBAND_DB - 8) / (2.285 * 2 * Math.PI * nyquist * (1 - PASSBAND)) / 2);
+    this.phases = Math.min(MAX_PHASES, toRate / greatestCommonDivisor(fromRate, toRate));
+    this.table = lowPassTable(this.taps, this.phases, (nyquist * (1 + PASSBAND)) / 2);
+    this.input = new Float32Array(this.taps);
+    this.reset();
+  }
+
+  /** The result is only valid until the next call. A few milliseconds stay behind until `flush`. */
+  process(samples: Int16Array): Int16Array {
+    if (this.fromRate === this.toRate) return samples;
+    this.append(samples);
+    const { input, output, table, taps, phases, fromRate, toRate } = this;
+    const end = (this.held - taps + 1) * toRate;
+    let position = this.position;
+    let count = 0;
+    for (; position < end; position += fromRate) {
+      const first = Math.floor(position / toRate);
+      const row = Math.floor(((position - first * toRate) * phases) / toRate) * taps;
+      let sum = 0;
+      for (let tap = 0; tap < taps; tap++) sum += (input[first + tap] ?? 0) * (table[row + tap] ?? 0);
+      output[count++] = toSample(sum);
+    }
+    const used = Math.floor(position / toRate);
+    input.copyWithin(0, used, this.held);
+    this.held -= used;
+    this.position = position - used * toRate;
+    return output.subarray(0, count);
+  }
+
+  /** Returns the end of the stream, and is then ready for another. */
+  flush(): Int16Array {
+    const rest = this.process(new Int16Array(this.fromRate === this.toRate ? 0 : this.taps / 2));
+    this.reset();
+    return rest;
+  }
+
+  reset(): void {
+    this.input.fill(0);
+    this.held = this.taps / 2 - 1;
+    this.position = 0;
+  }
+
+  private append(samples: Int16Array): void {
+    const needed = this.held + samples.length;
+    if (needed > this.input.length) {
+      const grown = new Float32Array(samples.length + this.taps);
+      grown.set(this.input.subarray(0, this.held));
+      this.input = grown;
+    }
+    const most = Math.ceil((samples.length * this.toRate) / this.fromRate) + 1;
+    if (most > this.output.length) this.output = new Int16Array(most);
+    this.input.set(samples, this.held);
+    this.held = needed;
+  }
+}
+
+export function resample(samples: Int16Array, fromRate: number, toRate: number): Int16Array {
+  const resampler = new Resampler(fromRate, toRate);
+  return concat([resampler.process(samples).slice(), resampler.flush()]);
+}
+
+/** One row of taps for each phase. `cutoff` is in cycles per input sample. */
+function lowPassTable(taps: number, phases: number, cutoff: number): Float32Array {
+  const beta = 0.1102 * (STOPBAND_DB - 8.7);
+  const scale = (2 * cutoff) / bessel(beta);
+  return Float32Array.from({ length: taps * phases }, (_, index) => {
+    const distance = (index % taps) - (taps / 2 - 1) - Math.floor(index / taps) / phases;
+    const angle = 2 * Math.PI * cutoff * distance;
+    const window = bessel(beta * Math.sqrt(1 - (distance / (taps / 2)) ** 2));
+    return scale * window * (angle === 0 ? 1 : Math.sin(angle) / angle);
+  });
+}
+
+/** The modified Bessel function I0. */
+function bessel(x: number): number {
+  let sum = 1;
+  for (let k = 1, term = 1; term > 1e-9; k++) {
+    term *= (x / (2 * k)) ** 2;
+    sum += term;
+  }
+  return sum;
+}
+
+function greatestCommonDivisor(a: number, b: number): number {
+  return b === 0 ? a : greatestCommonDivisor(b, a % b);
+}
