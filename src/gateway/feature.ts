@@ -16,6 +16,14 @@ export interface Transcript {
   words?: { word: string; startMs: number; endMs: number; confidence?: number }[];
 }
 
+/** What a provider made of several overs in a row. */
+export interface ExchangeSummary {
+  text: string;
+  /** Positive, neutral or negative, in lower case. */
+  sentiment?: string;
+  sentimentReason?: string;
+}
+
 export interface AlarmState {
   name: string;
   text: string;
@@ -41,6 +49,7 @@ export interface FeatureEvents {
   partialTranscript: [over: Over, text: string];
   transcript: [over: Over, transcript: Transcript];
   notTranscribed: [over: Over, reason: string];
+  exchangeSummary: [overs: readonly Over[], summary: ExchangeSummary];
   /** The call log has a new or changed record. */
   callLogged: [id: string];
 }
