@@ -1,0 +1,57 @@
+import { type Clock, Countdown } from '../base/clock.ts';
+import { messageOf } from '../base/errors.ts';
+
+const FIRST_RETRY_MS = 500;
+const LONGEST_RETRY_MS = 5000;
+
+/** Opens something. It rejects with the problem, or calls `fail` if what it opened breaks later. */
+type Open<T> = (fail: (problem: string) => void) => Promise<T>;
+
+/** Keeps a socket or a service open: after any failure it says why, and tries again. */
+export class KeptOpen<T extends { close(): void }> {
+  current: T | undefined;
+  problem: string | undefined = 'The port is not open.';
+  /** Tells the attempt that counts from those that have been given up. */
+  private attempts = 0;
+  private retryMs = FIRST_RETRY_MS;
+  private readonly retry: Countdown;
+
+  constructor(
+    clock: Clock,
+    private readonly open: Open<T>,
+    private readonly onProblemChange: () => void,
+  ) {
+    this.retry = new Countdown(clock, () => void this.start());
+  }
+
+  /** Resolves after one attempt, whether or not it worked. */
+  async start(): Promise<void> {
+    const attempt = ++this.attempts;
+    const fail = (problem: string): void => {
+      if (attempt !== this.attempts) return;
+      this.stop();
+      this.retry.start(this.retryMs);
+      this.retryMs = Math.min(this.retryMs * 2, LONGEST_RETRY_MS);
+      this.report(problem);
+    };
+    const opened = await this.open(fail).catch((error) => fail(messageOf(error)));
+    if (!opened) return;
+    if (attempt !== this.attempts) return opened.close();
+    this.current = opened;
+    this.retryMs = FIRST_RETRY_MS;
+    this.report(undefined);
+  }
+
+  stop(): void {
+    this.attempts++;
+    this.retry.cancel();
+    this.current?.close();
+    this.current = undefined;
+  }
+
+  private report(problem: string | undefined): void {
+    if (problem === this.problem) return;
+    this.problem = problem;
+    this.onProblemChange();
+  }
+}
