@@ -1,0 +1,49 @@
+import { closeSync, openSync, readSync } from 'node:fs';
+import { codeOf, messageOf, OperatorError } from '../base/errors.ts';
+
+const REASONS: Record<string, string> = {
+  ENOENT: 'there is no such file',
+  ENOTDIR: 'there is no such file',
+  EISDIR: 'it is a folder',
+  EACCES: "this user may not read it. Use sudo, or change the file's owner",
+};
+
+/** Reads text as editors save it: UTF-8 or UTF-16, with or without a BOM, with any line ending. */
+export function readTextFile(path: string, maxKiB: number): string {
+  try {
+    return decode(readAtMost(path, maxKiB)).replace(/\r\n?/g, '\n');
+  } catch (error) {
+    throw new OperatorError(`${path} cannot be read: ${REASONS[codeOf(error) ?? ''] ?? messageOf(error)}.`);
+  }
+}
+
+/** A pipe or a device has no size to ask for, so the limit is kept by reading. */
+function readAtMost(path: string, maxKiB: number): Buffer {
+  const bytes = Buffer.allocUnsafe(maxKiB * 1024 + 1);
+  const file = openSync(path, 'r');
+  try {
+    for (let length = 0; length < bytes.length; ) {
+      const count = readSync(file, bytes, length, bytes.length - length, null);
+      if (count === 0) return bytes.subarray(0, length);
+      length += count;
+    }
+  } finally {
+    closeSync(file);
+  }
+  throw new Error(`it is larger than ${maxKiB} KiB, so it cannot be the right file`);
+}
+
+function decode(bytes: Buffer): string {
+  const [first, second] = bytes;
+  const littleEndian = (first === 0xff && second === 0xfe) || second === 0;
+  const bigEndian = (first === 0xfe && second === 0xff) || first === 0;
+  const text =
+    (littleEndian || bigEndian) && bytes.length % 2 === 0
+      ? (bigEndian ? bytes.swap16() : bytes).toString('utf16le')
+      : bytes.toString('utf8');
+  if (text.includes('\0')) throw new Error('it is not text. Save it as plain text, in UTF-8');
+  // Guessing a code page could change a password without a word. In a comment, no harm is done.
+  const badLine = text.split('\n').findIndex((line) => line.includes('\ufffd') && !line.trimStart().startsWith('#'));
+  if (badLine >= 0) throw new Error(`line ${badLine + 1} is not UTF-8. Save the file as UTF-8`);
+  return text.replace(/^\ufeff+/, '');
+}
