@@ -45,8 +45,9 @@ export class KeptOpen<T extends { close(): void }> {
   stop(): void {
     this.attempts++;
     this.retry.cancel();
-    this.current?.close();
+    const { current } = this;
     this.current = undefined;
+    current?.close();
   }
 
   private report(problem: string | undefined): void {

@@ -3,7 +3,7 @@ import { type Clock, Countdown } from '../base/clock.ts';
 /** A timer this late means that the process was starved, with packets perhaps waiting unread. */
 const STALL_MS = 20;
 
-/** Fires when `touch` has not been called for a while. A touch only notes the time, so it can be called per packet. */
+/** Fires when `touch` has not been called for a while. A touch only notes the time, so it suits every packet. */
 export class QuietTimer {
   private quietAt = 0;
   private checkAt = 0;
@@ -11,15 +11,14 @@ export class QuietTimer {
 
   constructor(
     private readonly clock: Clock,
-    private readonly quietMs: number,
     private readonly onQuiet: () => void,
   ) {
     this.countdown = new Countdown(clock, () => this.check());
   }
 
-  touch(): void {
-    this.quietAt = this.clock.now() + this.quietMs;
-    if (!this.countdown.running) this.wait(this.quietMs);
+  touch(quietMs: number): void {
+    this.quietAt = this.clock.now() + quietMs;
+    if (!this.countdown.running || this.quietAt < this.checkAt) this.wait(quietMs);
   }
 
   cancel(): void {

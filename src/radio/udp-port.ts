@@ -18,6 +18,7 @@ export abstract class UdpPort implements RadioPort {
   private readonly socket: KeptOpen<UdpSocket>;
   private readonly playout: PlayoutClock;
   private keyed = false;
+  private reportedProblem: string | undefined;
 
   constructor(type: 'usrp' | 'rtp', { config, log, clock }: PortContext) {
     this.canReceive = config.radio.direction !== 'transmitOnly';
@@ -30,6 +31,7 @@ export abstract class UdpPort implements RadioPort {
         settings: config.radio[type],
         sends: this.canTransmit,
         clock,
+        log,
         faults: this.faults,
         onPacket: (packet, from) => {
           if (this.canReceive && !this.problem) this.receive(packet, from);
@@ -37,6 +39,7 @@ export abstract class UdpPort implements RadioPort {
         onFailure,
       });
     this.socket = new KeptOpen(clock, open, () => this.problemChanged());
+    this.reportedProblem = this.socket.problem;
   }
 
   get problem(): string | undefined {
@@ -82,6 +85,8 @@ export abstract class UdpPort implements RadioPort {
   }
 
   protected problemChanged(): void {
+    if (this.problem === this.reportedProblem) return;
+    this.reportedProblem = this.problem;
     if (this.problem) {
       this.unkey();
       this.endReception();

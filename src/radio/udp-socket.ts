@@ -3,6 +3,8 @@ import { once } from 'node:events';
 import { isIP } from 'node:net';
 import type { Clock } from '../base/clock.ts';
 import { codeOf, messageOf, OperatorError } from '../base/errors.ts';
+import type { Log } from '../base/log.ts';
+import { isLoopback } from '../config/network-fields.ts';
 import { isAnyAddress, isMulticast } from '../config/sections/network-ports.ts';
 import type { PacketFaults } from './packet-faults.ts';
 import { familyOf, interfaceAddress, resolveAddress, type UdpAddress } from './udp-address.ts';
@@ -15,6 +17,7 @@ export interface UdpOptions {
   settings: { listen: string; peer: string; multicastInterface?: string; multicastTtl?: number };
   sends: boolean;
   clock: Clock;
+  log: Log;
   faults: PacketFaults;
   onPacket(packet: Buffer, from: RemoteInfo): void;
   onFailure(problem: string): void;
@@ -101,6 +104,10 @@ export class UdpSocket {
     const key = `${section}.multicastInterface`;
     const listenIp = isMulticast(this.listen.ip) || isAnyAddress(this.listen.ip) ? undefined : this.listen.ip;
     const via = settings.multicastInterface ? interfaceAddress(key, settings.multicastInterface) : listenIp;
+    if (!settings.multicastInterface && listenIp && isLoopback(listenIp)) {
+      const remedy = `To reach the network, set ${section}.listen to "${group}:${this.listen.port}".`;
+      this.options.log.warn(`Multicast stays inside this computer, as the port listens on loopback. ${remedy}`);
+    }
     try {
       this.socket.addMembership(group, via);
       if (via) this.socket.setMulticastInterface(via);

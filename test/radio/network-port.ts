@@ -1,8 +1,11 @@
+import { once } from 'node:events';
+import { setImmediate } from 'node:timers/promises';
 import { onTestFinished } from 'vitest';
 import { resolveConfig } from '../../src/config/load.ts';
 import { createPort } from '../../src/radio/create-port.ts';
 import { captureLog } from '../support/log.ts';
 import { ManualClock } from '../support/manual-clock.ts';
+import { bindUdp } from '../support/udp.ts';
 
 export const ACCOUNT = {
   url: 'ws://127.0.0.1:1',
@@ -39,4 +42,13 @@ export function runs(samples) {
     else found.push([sample, 1]);
   }
   return found;
+}
+
+/** Waits until the few packets just sent have been read: loopback delivers in order, so one more sent now comes last. */
+export async function packetsRead() {
+  const socket = await bindUdp();
+  socket.send('last', socket.address().port, '127.0.0.1');
+  await once(socket, 'message');
+  await setImmediate();
+  socket.close();
 }

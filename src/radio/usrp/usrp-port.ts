@@ -27,7 +27,7 @@ class UsrpPort extends UdpPort {
 
   constructor(private readonly context: PortContext) {
     super('usrp', context);
-    this.timeout = new QuietTimer(context.clock, UNKEY_TIMEOUT_MS, () => {
+    this.timeout = new QuietTimer(context.clock, () => {
       context.log.debug('The node stopped sending without an unkey packet.');
       this.endReception();
     });
@@ -52,7 +52,7 @@ class UsrpPort extends UdpPort {
       this.faults.rejected('doubling', `Ignored a second sender on ${from.address}, port ${from.port}. ${remedy}`);
       return;
     }
-    this.timeout.touch();
+    this.timeout.touch(UNKEY_TIMEOUT_MS);
     if (packet.hasAudio) {
       readAudio(bytes, this.frame);
       this.events.emit('audio', this.frame);
