@@ -11,3 +11,8 @@ export function sameName(a: string, b: string): boolean {
 export function seconds(ms: number): string {
   return `${Number((ms / 1000).toFixed(1))} s`;
 }
+
+/** The source of a regular expression that matches `text` as it stands. */
+export function literalPattern(text: string): string {
+  return text.replace(/[\\^$.*+?()[\]{}|/]/g, '\\$&');
+}

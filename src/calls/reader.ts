@@ -1,0 +1,132 @@
+import { readFile, stat } from 'node:fs/promises';
+import { CallFiles, unlessMissing } from './files.ts';
+import { type CallFilter, Matcher } from './query.ts';
+import { assemble, type CallRecord } from './record.ts';
+
+export type { CallFilter, CallRecord };
+
+export interface CallQuery extends CallFilter {
+  /** The most calls given; all of them by default. */
+  limit?: number;
+  /** Only calls older than the one with this id: the last of the page before. None, if there is no such call. */
+  before?: string;
+}
+
+const LINE_START = '{"id":"';
+/** A transcript or a summary comes within an hour or so, which is far fewer segments than this. */
+const FOLLOWED_SEGMENTS = 16;
+
+/** Reads the call log, from any process. It holds one segment at a time, and yields to the event loop for each. */
+export class CallReader {
+  private readonly files: CallFiles;
+
+  /** `onSkipped` is told, in a sentence, of anything that could not be read. */
+  constructor(
+    stateDir: string,
+    private readonly onSkipped: (problem: string) => void = () => {},
+  ) {
+    this.files = new CallFiles(stateDir);
+  }
+
+  /** Newest first, in the order logged, whatever the wall clock said. */
+  async *search({ limit = Number.POSITIVE_INFINITY, before, ...filter }: CallQuery = {}): AsyncGenerator<CallRecord> {
+    const matcher = new Matcher(filter);
+    const { segments, recorded, foreign } = await this.files.list();
+    if (foreign.length > 0) this.onSkipped(`Left out ${foreign[0]} and the like: a newer radiogate wrote them.`);
+    let left = limit;
+    let skippingTo = before;
+    for (const segment of segments.reverse()) {
+      if (left <= 0) return;
+      const text = await this.read(segment);
+      if (skippingTo === undefined ? !matcher.siftSegment(text) : !mentions(text, skippingTo)) continue;
+      for (const [id, lines] of [...this.group(segment, text)].reverse()) {
+        if (skippingTo !== undefined) {
+          if (id === skippingTo) skippingTo = undefined;
+          continue;
+        }
+        const call = matcher.siftCall(lines) && this.assemble(segment, lines, recorded);
+        if (!call || !matcher.matches(call)) continue;
+        yield call;
+        if (--left <= 0) return;
+      }
+    }
+  }
+
+  async find(id: string): Promise<CallRecord | undefined> {
+    const { segments, recorded } = await this.files.list();
+    for (const segment of segments.reverse()) {
+      const text = await this.read(segment);
+      const lines = mentions(text, id) && this.group(segment, text).get(id);
+      const call = lines && this.assemble(segment, lines, recorded);
+      if (call) return call;
+    }
+    return undefined;
+  }
+
+  /** The call's Ogg Opus file, if it is there. Safe with any text as `id`. */
+  async recordingPath(id: string): Promise<string | undefined> {
+    const path = (await this.find(id))?.recording;
+    return path && (await unlessMissing(stat(path))) && path;
+  }
+
+  /** Each call of the function returned gives the calls logged or changed since the last, oldest first. */
+  async follow(filter: CallFilter): Promise<() => Promise<CallRecord[]>> {
+    const matcher = new Matcher(filter);
+    let known = new Map<number, { size: number; lineCounts: Map<string, number> }>();
+    const changes = async () => {
+      const { segments, recorded } = await this.files.list();
+      const followed = segments.slice(-FOLLOWED_SEGMENTS);
+      const changed: CallRecord[] = [];
+      for (const segment of followed) {
+        const size = (await unlessMissing(stat(this.files.segment(segment))))?.size ?? 0;
+        const earlier = known.get(segment);
+        if (size === earlier?.size) continue;
+        const lineCounts = new Map<string, number>();
+        for (const [id, lines] of this.group(segment, await this.read(segment))) {
+          lineCounts.set(id, lines.length);
+          const call = lines.length !== earlier?.lineCounts.get(id) && this.assemble(segment, lines, recorded);
+          if (call && matcher.matches(call)) changed.push(call);
+        }
+        known.set(segment, { size, lineCounts });
+      }
+      known = new Map([...known].filter(([segment]) => segment >= (followed[0] ?? 0)));
+      return changed;
+    };
+    await changes();
+    return changes;
+  }
+
+  private async read(segment: number): Promise<string> {
+    return (await unlessMissing(readFile(this.files.segment(segment))))?.toString() ?? '';
+  }
+
+  /** Each call's lines, in the order of their first. An unfinished last line may be still being written. */
+  private group(segment: number, text: string): Map<string, string[]> {
+    const calls = new Map<string, string[]>();
+    for (const stored of text.split('\n').slice(0, -1)) {
+      // A power cut can leave a run of zeros ahead of a sound line.
+      const start = stored.indexOf(LINE_START);
+      if (start !== 0 && stored !== '') this.reportDamage(segment);
+      if (start < 0) continue;
+      const line = stored.slice(start);
+      const id = line.slice(LINE_START.length, line.indexOf('"', LINE_START.length));
+      const lines = calls.get(id);
+      if (lines) lines.push(line);
+      else calls.set(id, [line]);
+    }
+    return calls;
+  }
+
+  private assemble(segment: number, lines: string[], recorded: Set<number>): CallRecord | undefined {
+    const recordingOf = (id: string) => (recorded.has(segment) ? this.files.recording(segment, id) : undefined);
+    return assemble(lines, recordingOf, () => this.reportDamage(segment));
+  }
+
+  private reportDamage(segment: number): void {
+    this.onSkipped(`Left out a damaged line of ${this.files.segment(segment)}.`);
+  }
+}
+
+function mentions(text: string, id: string): boolean {
+  return text.includes(`${LINE_START}${id}"`);
+}
