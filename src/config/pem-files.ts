@@ -23,16 +23,20 @@ function readBlocks(file: string): { label: string; pem: string }[] {
   });
 }
 
-/** Reads an RSA key in PKCS#8 or PKCS#1 form. Throws an OperatorError. */
-export function readRsaKey(file: string): KeyObject {
+/** Reads a private key of any type. Throws an OperatorError. */
+export function readPrivateKey(file: string): KeyObject {
   const block = readBlocks(file).find(({ label }) => label.endsWith('PRIVATE KEY') && !label.startsWith('ENCRYPTED'));
   if (!block) throw new OperatorError(`${file} holds no private key that can be read without a passphrase.`);
-  let key: KeyObject;
   try {
-    key = createPrivateKey(block.pem);
+    return createPrivateKey(block.pem);
   } catch {
     throw new OperatorError(`The private key in ${file} is damaged or incomplete.`);
   }
+}
+
+/** Reads an RSA key in PKCS#8 or PKCS#1 form. Throws an OperatorError. */
+export function readRsaKey(file: string): KeyObject {
+  const key = readPrivateKey(file);
   if (key.asymmetricKeyType !== 'rsa') throw new OperatorError(`The private key in ${file} is not an RSA key.`);
   return key;
 }
