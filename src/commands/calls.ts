@@ -6,7 +6,7 @@ import { codeOf, messageOf, OperatorError } from '../base/errors.ts';
 import { FORMATS, type Format } from '../calls/formats.ts';
 import { parseMoment } from '../calls/moment.ts';
 import { type CallFilter, CallReader, type CallRecord } from '../calls/reader.ts';
-import { loadConfig } from '../config/load.ts';
+import { loadStateDir } from '../config/load.ts';
 import { configOption, jsonOption } from './options.ts';
 
 const SHOWN_BY_DEFAULT = 20;
@@ -38,10 +38,10 @@ export function define(command: Command): void {
 async function run(words: string[], options: Options): Promise<void> {
   const { direction, talker, since, until, json, csv, follow } = options;
   if (since && until && since >= until) throw new OperatorError('--since must be earlier than --until.');
-  const config = loadConfig(options.config);
+  const stateDir = loadStateDir(options.config);
   const filter = { text: words.join(' '), direction, talker, since, until };
   const problems = new Set<string>();
-  const reader = new CallReader(config.stateDir, (problem) => {
+  const reader = new CallReader(stateDir, (problem) => {
     if (!problems.has(problem)) console.error(problem);
     problems.add(problem);
   });
@@ -68,7 +68,7 @@ async function run(words: string[], options: Options): Promise<void> {
   }
   if (exporting) return;
   if (shown === 0 && limit > 0) {
-    console.error(`No calls found in ${config.stateDir}.${config.calls.enabled ? '' : ' calls.enabled is false.'}`);
+    console.error(`No calls found in ${stateDir}.`);
   } else if (shown === limit && options.limit === undefined) {
     console.error(`These are the newest ${limit}. For more, add --limit 100 or --limit all.`);
   }

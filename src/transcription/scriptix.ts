@@ -68,13 +68,18 @@ class Session {
   private settled = '';
   private tentative = '';
   private words: NonNullable<Message['words']> = [];
-  private garbled = false;
+  /** A result may have been missed. */
+  private incomplete = false;
 
   constructor(
     private readonly speech: Speech,
     private readonly context: ServiceContext,
   ) {
-    this.deadline = new Countdown(context.clock, () => this.fail('down', 'did not answer in time'));
+    this.deadline = new Countdown(context.clock, () => {
+      this.incomplete = true;
+      if (this.phase === 'stopping' && this.text !== '') this.close();
+      else this.fail('down', 'did not answer in time');
+    });
   }
 
   async open(): Promise<void> {
@@ -110,7 +115,7 @@ class Session {
     });
     return {
       text: this.text,
-      partial: this.tentative !== '' || this.garbled || undefined,
+      partial: this.tentative !== '' || this.incomplete || undefined,
       confidence: average(words.map((word) => word.confidence)),
       words: words.length > 0 ? words : undefined,
     };
@@ -134,7 +139,7 @@ class Session {
   private receive(json: unknown): void {
     const parsed = v.safeParse(message, json);
     if (!parsed.success) {
-      this.garbled = true;
+      this.incomplete = true;
       return;
     }
     const { state, at, error } = parsed.output;
@@ -151,7 +156,7 @@ class Session {
       this.onListening();
     } else if (state === 'stopped') {
       if (this.phase !== 'stopping') this.fail('down', 'stopped the session unasked');
-      else if (this.garbled && this.text === '') this.fail('down', 'sent nonsense');
+      else if (this.incomplete && this.text === '') this.fail('down', 'sent nonsense');
       else this.close();
     } else if (state === 'shutting_down') {
       const when = new Date((at ?? Number.NaN) * 1000).toJSON();
