@@ -1,5 +1,48 @@
 import type { Feature, FeatureContext } from '../gateway/feature.ts';
+import { Dispatcher } from './dispatcher.ts';
+import { LiveFeed } from './live-feed.ts';
+import { createRoutes } from './routes.ts';
+import { WebServer } from './server.ts';
+import { StatusBoard } from './status.ts';
+import { Tally } from './tally.ts';
+import { Timeline } from './timeline.ts';
 
-export async function start(_context: FeatureContext): Promise<Feature> {
-  throw new Error('Not built yet.');
+const REFUSAL_LOG_MS = 60_000;
+
+export interface WebFeature extends Feature {
+  /** Where the page is. Undefined while it cannot listen. */
+  readonly url: string | undefined;
+}
+
+export async function start(context: FeatureContext): Promise<WebFeature> {
+  const { log, clock } = context;
+  const status = new StatusBoard(context);
+  const tally = new Tally(context);
+  const timeline = new Timeline(context);
+  const subscriptions = [...status.listen(), ...tally.listen(), ...timeline.listen()];
+
+  // Anyone on the network can cause a refusal, so they must not be able to fill the log with them.
+  let quietUntil = Number.NEGATIVE_INFINITY;
+  const onRefused = (reason: string): void => {
+    tally.webRefusals++;
+    if (clock.now() < quietUntil) return;
+    quietUntil = clock.now() + REFUSAL_LOG_MS;
+    log.warn(`The status page turned a client away (${tally.webRefusals} so far): ${reason}`);
+  };
+
+  const feed = new LiveFeed(context, status, timeline, onRefused);
+  const dispatcher = new Dispatcher(context, createRoutes(context, status, tally, feed), status, onRefused);
+  const server = new WebServer(context, dispatcher.handle, onRefused);
+  await server.start();
+
+  return {
+    get url() {
+      return server.url;
+    },
+    async stop() {
+      for (const unsubscribe of subscriptions) unsubscribe();
+      feed.stop();
+      await server.stop();
+    },
+  };
 }

@@ -1,4 +1,4 @@
-import { type Fault, flag, list, path, secret, text } from '../fields.ts';
+import { type Fault, flag, path, secret } from '../fields.ts';
 import { address, isLoopback, splitAddress } from '../network-fields.ts';
 import type { Config } from '../schema.ts';
 
@@ -9,12 +9,6 @@ export const web = {
     default: '127.0.0.1:8080',
   }),
   token: secret({ doc: 'If set, every route but `/healthz` asks for it.' }),
-  hostNames: list(
-    text({
-      doc: "More names that the page answers to, such as a proxy's. It always answers to IP addresses, `localhost` and this machine's own name.",
-    }),
-    { max: 16 },
-  ),
   tls: {
     certFile: path({ doc: 'A PEM certificate chain. With `keyFile`, the page is served over HTTPS.', default: '' }),
     keyFile: path({ doc: "The certificate's PEM private key, with no passphrase.", default: '' }),
@@ -36,9 +30,6 @@ export function checkWeb({ web }: Config): Fault[] {
       key: 'web.token',
       problem: 'cannot be sent in an HTTP header. Use plain ASCII, with no space at either end.',
     });
-  }
-  if (web.hostNames.some((name) => !/^[\w.-]+$/.test(name))) {
-    faults.push({ key: 'web.hostNames', problem: 'takes bare names, such as gate.example.org: no scheme or port.' });
   }
   const { certFile, keyFile } = web.tls;
   if ((certFile === '') !== (keyFile === '')) {
