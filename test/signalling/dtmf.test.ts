@@ -1,0 +1,58 @@
+import { expect, test } from 'vitest';
+import { CHANNELS } from './channels.ts';
+import { dtmfContest } from './multimon.ts';
+import { ALL_KEYS, decode, dtmf, mix, noisy, sequence, silence, sine } from './synth.ts';
+
+const keysIn = (audio) =>
+  decode(sequence(silence(100), audio))
+    .map((signal) => signal.digit ?? '')
+    .join('');
+
+test.each(Object.entries(CHANNELS))('reads all 16 keys through %s', (_, channel) => {
+  expect(keysIn(channel(dtmf(ALL_KEYS, { onMs: 70, offMs: 70 })))).toBe(ALL_KEYS);
+});
+
+test.each([
+  { onMs: 40, offMs: 40 },
+  { onMs: 50, offMs: 0 },
+  { twistDb: 12 },
+  { twistDb: -12 },
+  { low: 1.02, high: 0.98 },
+  { low: 0.98, high: 1.02 },
+  { low: 1.015, high: 1.015, twistDb: -8, onMs: 45 },
+])('reads all 16 keys sent as %o', (shape) => {
+  expect(keysIn(dtmf(ALL_KEYS, shape))).toBe(ALL_KEYS);
+});
+
+test.each([
+  { low: 1.035 },
+  { low: 0.965 },
+  { high: 1.035 },
+  { high: 0.965 },
+  { twistDb: -25 },
+  { onMs: 12 },
+  { onMs: 20 },
+])('refuses keys sent as %o', (shape) => {
+  expect(keysIn(dtmf(ALL_KEYS, shape))).toBe('');
+});
+
+test.each([40, 43, 47, 100])('tells repeated keys apart across a gap of %i ms', (offMs) => {
+  const keys = '1111000##**DD999';
+  expect(keysIn(dtmf(keys, { onMs: 40, offMs }))).toBe(keys);
+  expect(keysIn(noisy(dtmf(keys, { onMs: 80, offMs }), 0.15, 3))).toBe(keys);
+});
+
+test('a long press is one key, through noise and a dropout of 10 ms', () => {
+  const half = dtmf('5', { onMs: 2500, offMs: 10, twistDb: 8 });
+  expect(decode(noisy(sequence(half, half), 0.15, 0))).toMatchObject([{ type: 'dtmf', digit: '5' }]);
+});
+
+test('two keys of one row pressed together are no key', () => {
+  expect(keysIn(mix(dtmf('1', { onMs: 300 }), sine(1336, 300, 0.15)))).toBe('');
+});
+
+test.each([40, 100])('makes no more errors than multimon-ng on the same noisy keys of %i ms', (ms) => {
+  const results = [6, 2, 0, -2, -4].map((snrDb) => dtmfContest(snrDb, { onMs: ms, offMs: ms }));
+  expect(results[0].theirs).toBe(0);
+  for (const { ours, theirs } of results) expect(ours).toBeLessThanOrEqual(theirs);
+});

@@ -1,0 +1,42 @@
+import { execFileSync } from 'node:child_process';
+import { bytesOf } from '../../src/audio/pcm.ts';
+import { resample } from '../../src/audio/resampler.ts';
+import { DtmfDecoder } from '../../src/signalling/decoders/dtmf.ts';
+import { ALL_KEYS, dtmf, noisy, sequence, silence, toPcm } from './synth.ts';
+
+/** What multimon-ng, a decoder that we did not write, reads in some audio. */
+export function multimon(demodulator: string, samples: Int16Array, sampleRate: number, options: string[] = []) {
+  const input = bytesOf(resample(samples, sampleRate, 22050));
+  return execFileSync('multimon-ng', ['-q', '-c', '-a', demodulator, ...options, '-t', 'raw', '-'], {
+    input,
+  }).toString();
+}
+
+export function multimonDigits(samples: Int16Array, sampleRate: number) {
+  return multimon('DTMF', samples, sampleRate).replace(/DTMF: |\s/g, '');
+}
+
+/** Keys missed, invented or mistaken: the edit distance. */
+export function keyErrors(sent: string, read: string) {
+  let row = Array.from({ length: read.length + 1 }, (_, n) => n);
+  for (const key of sent) {
+    const next = [row[0] + 1];
+    for (let n = 0; n < read.length; n++) {
+      next.push(Math.min(next[n] + 1, row[n + 1] + 1, row[n] + (read[n] === key ? 0 : 1)));
+    }
+    row = next;
+  }
+  return row[read.length];
+}
+
+/** Gives the same noisy keys to both decoders, and counts the errors of each. */
+export function dtmfContest(snrDb: number, { rounds = 2, seed = 1, ...shape } = {}) {
+  const keys = ALL_KEYS.repeat(rounds);
+  const amplitude = 0.08;
+  const samples = toPcm(noisy(sequence(silence(200), dtmf(keys, { amplitude, ...shape })), amplitude, snrDb, seed));
+  let read = '';
+  new DtmfDecoder(({ digit }) => {
+    read += digit;
+  }).push(samples);
+  return { keys: keys.length, ours: keyErrors(keys, read), theirs: keyErrors(keys, multimonDigits(samples, 8000)) };
+}
