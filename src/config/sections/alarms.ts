@@ -6,7 +6,7 @@ import { checkControl, control, leds, nameFaults, outputs, site } from './contro
 const DAY_MS = 86_400_000;
 
 /** Events that carry a name for `match` to test. */
-export const NAMED_EVENTS = ['tonePage', 'mdcEmergency', 'keyword'] as const;
+const NAMED_EVENTS = ['tonePage', 'mdcEmergency', 'keyword'] as const;
 export const PLACEHOLDERS = ['name', 'site', 'time', 'date', 'detail'] as const;
 export const PLACEHOLDER = /\{(\w+)\}/g;
 
@@ -97,6 +97,15 @@ export function usesAlarms(config: Config): boolean {
   return config.alarms.length > 0 || config.outputs.length > 0;
 }
 
+export function isNamedEvent(event: AlarmConfig['event']): boolean {
+  return NAMED_EVENTS.some((named) => named === event);
+}
+
+/** Its source raises it and never clears it. */
+export function isInstant({ event }: AlarmConfig): boolean {
+  return event !== undefined && event !== 'stuckCos' && event !== 'radioLost';
+}
+
 export function voiceOf({ voice, voiceFile }: AlarmConfig): { zello: boolean; radio: boolean } {
   const where = voice ?? (voiceFile ? 'zello' : 'none');
   return { zello: where === 'zello' || where === 'both', radio: where === 'radio' || where === 'both' };
@@ -118,16 +127,16 @@ export function checkAlarms(config: Config): Fault[] {
 
 type Faults = Generator<[key: keyof AlarmConfig, problem: string]>;
 
-function* sourceFaults({ pin, event, match, clearText, holdMs }: AlarmConfig): Faults {
+function* sourceFaults(one: AlarmConfig): Faults {
+  const { pin, event, match, clearText, holdMs } = one;
   if (pin === undefined && !event) yield ['pin', 'is missing. Give the alarm a pin, or an event.'];
   if (pin !== undefined && event) yield ['event', 'cannot go with a pin. Make them two alarms.'];
-  const named = NAMED_EVENTS.some((one) => one === event);
-  if (match.length > 0 && !named) yield ['match', `applies only to the events ${NAMED_EVENTS.join(', ')}. Remove it.`];
-  const instant = named || event === 'txTimeout';
-  if (holdMs && instant) yield ['holdMs', `does not apply, since ${event} is over in an instant. Remove it.`];
-  if (clearText && (instant || event === 'backOnline')) {
-    yield ['clearText', `would never be sent, since ${event} does not clear. Remove it.`];
+  if (match.length > 0 && !isNamedEvent(event)) {
+    yield ['match', `applies only to the events ${NAMED_EVENTS.join(', ')}. Remove it.`];
   }
+  if (!isInstant(one)) return;
+  if (holdMs && event !== 'backOnline') yield ['holdMs', `does not apply, as ${event} is over at once. Remove it.`];
+  if (clearText) yield ['clearText', `would never be sent, as ${event} does not clear. Remove it.`];
 }
 
 function* templateFaults(one: AlarmConfig): Faults {

@@ -1,3 +1,4 @@
+import { hostname } from 'node:os';
 import { sameName } from '../../base/text.ts';
 import { decimal, entries, type Fault, flag, integer, list, pin, text } from '../fields.ts';
 import type { Config } from '../schema.ts';
@@ -35,6 +36,10 @@ export const control = {
   }),
   readTexts: flag({ doc: 'Read Zello texts out over the air, from users who may key the radio.', default: false }),
 };
+
+export function siteName(config: Config): string {
+  return config.site.name || hostname();
+}
 
 export function nameFaults(key: string, named: readonly { name: string }[]): Fault[] {
   return named.flatMap(({ name }, index) => {

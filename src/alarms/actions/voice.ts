@@ -1,0 +1,52 @@
+import { concat } from '../../audio/pcm.ts';
+import { MAX_SPEECH_SECONDS, speak } from '../../audio/speech.ts';
+import { readWav } from '../../audio/wav.ts';
+import { messageOf } from '../../base/errors.ts';
+import type { FeatureContext } from '../../gateway/feature.ts';
+import { type Direction, DROP_REASONS, type DropReason } from '../../link/over.ts';
+import type { Address } from '../../zello/api.ts';
+import { TryAgain } from '../dispatcher.ts';
+import type { Notice } from '../notice.ts';
+import type { Message } from '../wording.ts';
+
+const HOPELESS: readonly DropReason[] = ['receiveOnly', 'listenOnly', 'noAudio'];
+/** These may pass, but if they do not, trying for ever would hog the channel. */
+const COSTLY: readonly DropReason[] = ['txTimeout', 'refused'];
+const MAX_COSTLY_TRIES = 3;
+
+/** Says an alarm on Zello or on the air, through the link's arbiter. */
+export class Voice {
+  private readonly costlyTries = new WeakMap<Notice, number>();
+
+  constructor(
+    private readonly direction: Direction,
+    private readonly context: Pick<FeatureContext, 'link' | 'log'>,
+  ) {}
+
+  async say(notice: Notice, message: Message, to: Address = {}): Promise<void> {
+    const samples = await this.render(notice, message);
+    const announcement = { direction: this.direction, label: notice.alarm, samples, urgent: true, ...to };
+    const { outcome, reason = 'refused' } = await this.context.link.announce(announcement);
+    if (outcome !== 'dropped') return;
+
+    const tries = (this.costlyTries.get(notice) ?? 0) + (COSTLY.includes(reason) ? 1 : 0);
+    this.costlyTries.set(notice, tries);
+    const problem = `It was dropped: ${DROP_REASONS[reason]}.`;
+    throw HOPELESS.includes(reason) || tries >= MAX_COSTLY_TRIES ? new Error(problem) : new TryAgain(problem);
+  }
+
+  /** A recording and espeak-ng each stand in for the other. */
+  private async render({ alarm, voiceFile }: Notice, { spoken, spokenPreface }: Message): Promise<Int16Array> {
+    const { link, log } = this.context;
+    const doWithout = (outcome: string) => (error: unknown) =>
+      void log.warn(`Alarm "${alarm}" ${outcome}. ${messageOf(error)}`);
+
+    const recording =
+      voiceFile &&
+      (await readWav(voiceFile, link.sampleRate, MAX_SPEECH_SECONDS).catch(doWithout('is spoken, not played')));
+    if (!recording) return speak(`${spokenPreface} ${spoken}`, link.sampleRate);
+    const preface =
+      spokenPreface && (await speak(spokenPreface, link.sampleRate).catch(doWithout('is not announced as delayed')));
+    return preface ? concat([preface, recording]) : recording;
+  }
+}

@@ -1,0 +1,49 @@
+// Reads a JPEG from standard input, and prints its size and a thumbnail as JSON, or the problem with it.
+// It is a process of its own, so that decoding neither stalls the gateway's audio nor stays in its memory.
+import { writeFileSync } from 'node:fs';
+import { setPriority } from 'node:os';
+import { buffer } from 'node:stream/consumers';
+import jpeg from 'jpeg-js';
+
+const LONGEST_SIDE = 320;
+const QUALITY = 70;
+const MAX_MEGAPIXELS = 13;
+const MAX_MEMORY_MB = 300;
+
+/** Averages each block of RGB pixels into one RGBA pixel. */
+function shrink({ width, height, data }) {
+  const scale = Math.max(1, width / LONGEST_SIDE, height / LONGEST_SIDE);
+  const small = { width: Math.max(1, Math.round(width / scale)), height: Math.max(1, Math.round(height / scale)) };
+  const sums = new Uint32Array(small.width * small.height * 4);
+  for (let y = 0, from = 0; y < height; y++) {
+    const row = Math.floor((y * small.height) / height) * small.width;
+    for (let x = 0; x < width; x++) {
+      const to = 4 * (row + Math.floor((x * small.width) / width));
+      for (let colour = 0; colour < 3; colour++) sums[to + colour] += data[from++];
+      sums[to + 3]++;
+    }
+  }
+  // The fourth sum of each pixel is its count, and the encoder ignores what it becomes.
+  return { ...small, data: Uint8Array.from(sums, (sum, at) => Math.round(sum / sums[at | 3])) };
+}
+
+try {
+  // When time or memory runs short, this process yields, or dies, before the gateway does.
+  setPriority(10);
+  writeFileSync('/proc/self/oom_score_adj', '1000');
+} catch {
+  // A sandbox may forbid either.
+}
+
+try {
+  const limits = { maxResolutionInMP: MAX_MEGAPIXELS, maxMemoryUsageInMB: MAX_MEMORY_MB };
+  const picture = jpeg.decode(await buffer(process.stdin), { useTArray: true, formatAsRGBA: false, ...limits });
+  if (!(picture.width > 0 && picture.height > 0)) throw new Error('it has no pixels');
+  const thumbnail = jpeg.encode(shrink(picture), QUALITY).data.toString('base64');
+  console.log(JSON.stringify({ width: picture.width, height: picture.height, thumbnail }));
+} catch (error) {
+  const problem = /limit exceeded/.test(error.message)
+    ? `is too large: the limit is ${MAX_MEGAPIXELS} megapixels. Use a lower resolution.`
+    : `is a damaged or unusual JPEG (${error.message}).`;
+  console.log(JSON.stringify({ problem }));
+}

@@ -1,0 +1,55 @@
+import { createReadStream } from 'node:fs';
+import { buffer } from 'node:stream/consumers';
+import { fileURLToPath } from 'node:url';
+import * as v from 'valibot';
+import type { Clock } from '../base/clock.ts';
+import { codeOf, messageOf, OperatorError } from '../base/errors.ts';
+import type { Image } from '../zello/api.ts';
+import { runProgram } from './program.ts';
+
+export const MAX_JPEG_BYTES = 8 * 1024 * 1024;
+const THUMBNAIL_TIMEOUT_MS = 180_000;
+const THUMBNAILER = fileURLToPath(new URL('./assets/thumbnail.mjs', import.meta.url));
+
+const Verdict = v.pipe(
+  v.string(),
+  v.parseJson(),
+  v.union([
+    v.object({ width: v.number(), height: v.number(), thumbnail: v.string() }),
+    v.object({ problem: v.string() }),
+  ]),
+);
+
+export async function readJpeg(path: string): Promise<Buffer> {
+  const bytes = await buffer(createReadStream(path, { end: MAX_JPEG_BYTES })).catch((error: unknown) => {
+    const why = codeOf(error) === 'ENOENT' ? 'there is no such file' : messageOf(error);
+    throw new OperatorError(`Cannot read ${path}: ${why}.`);
+  });
+  if (bytes.length > MAX_JPEG_BYTES) {
+    throw new OperatorError(`${path} is over ${MAX_JPEG_BYTES / 2 ** 20} MB. Use a lower resolution or quality.`);
+  }
+  return checkJpeg(bytes, path);
+}
+
+export function checkJpeg(bytes: Buffer, name: string): Buffer {
+  if (bytes[0] === 0xff && bytes[1] === 0xd8) return bytes;
+  throw new OperatorError(`${name} is ${bytes.length === 0 ? 'empty' : 'not a JPEG, the only kind that Zello takes'}.`);
+}
+
+export async function withThumbnail(
+  jpeg: Buffer,
+  name: string,
+  options: { clock: Clock; signal?: AbortSignal },
+): Promise<Omit<Image, 'source'>> {
+  const printed = await runProgram({
+    name: 'Making the thumbnail',
+    argv: [process.execPath, THUMBNAILER],
+    input: jpeg,
+    timeoutMs: THUMBNAIL_TIMEOUT_MS,
+    maxBytes: MAX_JPEG_BYTES,
+    ...options,
+  });
+  const verdict = v.parse(Verdict, printed.toString());
+  if ('problem' in verdict) throw new OperatorError(`${name} ${verdict.problem}`);
+  return { ...verdict, jpeg, thumbnail: Buffer.from(verdict.thumbnail, 'base64') };
+}
