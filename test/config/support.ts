@@ -1,3 +1,4 @@
+import { generateKeyPairSync } from 'node:crypto';
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { loadConfig } from '../../src/config/load.ts';
@@ -43,3 +44,7 @@ export function refusal(action) {
 export function refused(content, env = {}) {
   return refusal(() => load(content, env));
 }
+
+const pair = generateKeyPairSync('rsa', { modulusLength: 2048 });
+export const PRIVATE_KEY = pair.privateKey.export({ type: 'pkcs8', format: 'pem' });
+export const PUBLIC_KEY = pair.publicKey;
