@@ -108,7 +108,7 @@ function openingQuote(text: string, offset: number): number {
 }
 
 /** Web pages give no-break spaces, and some editors tabs. Tabs among spaces have no one reading, and are refused. */
-function tidySpaces(text: string): string {
+export function tidySpaces(text: string): string {
   const spaced = text
     .replace(/^[ \t\u00a0-]+/gm, (indent) => indent.replaceAll('\u00a0', ' '))
     .replace(/^([ \t-]*\w+:)\u00a0/gm, '$1 ');

@@ -13,7 +13,7 @@ import { type Config, checks, schema } from './schema.ts';
 import { credentialVariables } from './secrets.ts';
 import { readTextFile } from './text-file.ts';
 
-const MAX_CONFIG_KIB = 256;
+export const MAX_CONFIG_KIB = 256;
 
 /** Reads and validates the config, with the variables over it. Throws an OperatorError that exits with 78. */
 export function loadConfig(file: string | undefined, env: Variables = process.env): Config {

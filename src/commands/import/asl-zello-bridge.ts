@@ -1,0 +1,58 @@
+import { existsSync } from 'node:fs';
+import { isIP } from 'node:net';
+import { basename, join, resolve } from 'node:path';
+import { Conversion } from './conversion.ts';
+
+export const BRIDGE_KEY = /^(ZELLO|USRP)_/;
+
+/** Where the bridge sends when USRP_TXPORT is not set. */
+const DEFAULT_TX_PORT = 7070;
+
+export function fromAslZelloBridge(source: ReadonlyMap<string, string>, folder: string): Conversion {
+  const old = new Conversion('asl-zello-bridge', source);
+  /** These settings can hold no space, so what follows one is a comment. */
+  const word = (key: string): string | undefined => old.take(key)?.replace(/\s+#.*/, '');
+
+  old.carry('ZELLO_USERNAME', 'zello.username');
+  old.carry('ZELLO_PASSWORD', 'zello.password');
+  old.carry('ZELLO_CHANNEL', 'zello.channels', (name) => [name]);
+  for (const key of ['ZELLO_USERNAME', 'ZELLO_PASSWORD', 'ZELLO_CHANNEL']) {
+    if (/\s#/.test(source.get(key) ?? ''))
+      old.notes.push({ key, reason: 'holds a #, taken as part of it and not as a comment.' });
+  }
+  const endpoint = word('ZELLO_WS_ENDPOINT');
+  const network = /^wss:\/\/zellowork\.io\/ws\/([\w-]+)\/?$/.exec(endpoint ?? '')?.[1];
+  if (endpoint) old.put('ZELLO_WS_ENDPOINT', network ? 'zello.network' : 'zello.url', network ?? endpoint);
+  old.carry('ZELLO_ISSUER', 'zello.issuer');
+  if (old.take('ZELLO_PRIVATE_KEY')?.includes('-----'))
+    old.drop(['ZELLO_PRIVATE_KEY'], 'must name a file, not hold the key.');
+  else old.carry('ZELLO_PRIVATE_KEY', 'zello.privateKeyFile', (file) => findKey(file, folder));
+
+  old.draft.set('radio.type', 'usrp');
+  const listenPort = word('USRP_RXPORT');
+  if (listenPort) old.put('USRP_BIND and USRP_RXPORT', 'radio.usrp.listen', address(word('USRP_BIND'), listenPort));
+  else old.drop(['USRP_BIND'], 'has no USRP_RXPORT with it. Set radio.usrp.listen.');
+  const peer = address(word('USRP_HOST'), word('USRP_TXPORT') ?? DEFAULT_TX_PORT);
+  old.put('USRP_HOST and USRP_TXPORT', 'radio.usrp.peer', peer);
+  for (const [from, to] of Object.entries({ USRP_GAIN_RX_DB: 'audio.rxGainDb', USRP_GAIN_TX_DB: 'audio.txGainDb' })) {
+    const gain = word(from);
+    if (gain !== undefined) old.put(from, to, gain);
+  }
+
+  old.carryLogLevel('LOG_LEVEL');
+  old.drop(['LOG_FORMAT'], "is a Python format. radiogate's log is JSON or text: see log.format.");
+  old.drop(['OPUS_COMPLEXITY', 'OPUS_BITRATE'], 'is not needed: radiogate sets Opus up itself.');
+  old.drop(['ZELLO_API_ENDPOINT'], 'is not needed: the logon goes through the WebSocket.');
+  old.drop(['EnvironmentFile'], 'names another file of settings, which was not read. Join the two and import that.');
+  return old;
+}
+
+function address(host = '127.0.0.1', port: string | number): string {
+  return `${isIP(host) === 6 ? `[${host}]` : host}:${port}`;
+}
+
+/** The files may have been copied from another machine, or the path be one inside a container. */
+function findKey(file: string, folder: string): string {
+  const named = resolve(folder, file);
+  return [named, join(folder, basename(file))].find(existsSync) ?? named;
+}

@@ -1,0 +1,60 @@
+import { ConfigError, type PlacedFault } from '../../config/faults.ts';
+import { BadValue, Field } from '../../config/fields.ts';
+import { isTree, leavesOf } from '../../config/keys.ts';
+import { resolveConfig } from '../../config/load.ts';
+import { type Config, schema } from '../../config/schema.ts';
+
+export type Value = string | number | boolean | string[];
+
+/** Settings on their way into a new config, by dotted key. A secret is held as itself, a path as an absolute one. */
+export type Draft = Map<string, Value>;
+
+export const FIELDS: ReadonlyMap<string, Field<unknown>> = new Map(
+  leavesOf(schema).flatMap(([key, leaf]) => (leaf instanceof Field ? [[key, leaf] as const] : [])),
+);
+
+/** What the setting expects, if it would refuse this value. */
+export function expectation(key: string, value: Value): string | undefined {
+  const field = FIELDS.get(key);
+  try {
+    field?.parse(value);
+    return undefined;
+  } catch (error) {
+    if (!(error instanceof BadValue)) throw error;
+    return `must be ${field?.expects}`;
+  }
+}
+
+export function isUnder(key: string, sections: readonly string[]): boolean {
+  return sections.some((section) => key === section || key.startsWith(`${section}.`));
+}
+
+export function configOf(draft: Draft): Config {
+  const tree: Record<string, unknown> = {};
+  for (const [key, value] of draft) {
+    const names = key.split('.');
+    const name = names.pop() ?? key;
+    const holder = names.reduce((outer, section) => {
+      const inner = isTree(outer[section]) ? outer[section] : {};
+      outer[section] = inner;
+      return inner;
+    }, tree);
+    holder[name] = value;
+  }
+  return resolveConfig(tree);
+}
+
+export function faultsOf(attempt: () => unknown): readonly PlacedFault[] {
+  try {
+    attempt();
+    return [];
+  } catch (error) {
+    if (error instanceof ConfigError) return error.faults;
+    throw error;
+  }
+}
+
+/** The draft's faults within some keys or sections. The rest may be yet to come. */
+export function faultsIn(draft: Draft, sections: readonly string[]): PlacedFault[] {
+  return faultsOf(() => configOf(draft)).filter(({ key }) => isUnder(key, sections));
+}

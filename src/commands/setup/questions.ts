@@ -1,0 +1,121 @@
+import * as clack from '@clack/prompts';
+import { OperatorError } from '../../base/errors.ts';
+import { printable } from '../../base/text.ts';
+import { describeFault } from '../../config/faults.ts';
+import { type Draft, expectation, FIELDS, faultsIn, type Value } from './draft.ts';
+import { placed } from './flags.ts';
+
+const EXIT_INTERRUPTED = 130;
+
+export function stopped(exitCode = EXIT_INTERRUPTED): OperatorError {
+  return new OperatorError('Stopped. Nothing was written.', exitCode);
+}
+
+export type Choices<T> = readonly (readonly [value: T, label: string, hint?: string])[];
+
+export async function choose<T extends string | boolean>(
+  message: string,
+  choices: Choices<T>,
+  initial?: T,
+): Promise<T> {
+  const options = choices.map(([, label, hint], value) => ({
+    value,
+    label: printable(label),
+    hint: hint && printable(hint),
+  }));
+  const initialValue = Math.max(
+    0,
+    choices.findIndex(([value]) => value === initial),
+  );
+  const answer = await clack.select({ message, options, initialValue });
+  const chosen = typeof answer === 'number' ? choices[answer] : undefined;
+  if (!chosen) throw stopped();
+  return chosen[0];
+}
+
+export async function confirm(message: string, initialValue: boolean): Promise<boolean> {
+  const answer = await clack.confirm({ message, initialValue });
+  if (typeof answer !== 'boolean') throw stopped();
+  return answer;
+}
+
+interface TextOptions {
+  initial?: string;
+  example?: string;
+  optional?: boolean;
+  /** The keys whose faults refuse the answer. By default, its own. */
+  judgedBy?: string[];
+}
+
+/** Asks for settings one by one, and holds each answer to the config's own rules. What flags gave is not asked. */
+export class Questions {
+  private readonly settled: Set<string>;
+
+  constructor(readonly draft: Draft) {
+    this.settled = new Set([...draft.keys()].filter((key) => faultsIn(draft, [key]).length === 0));
+  }
+
+  isSettled(key: string): boolean {
+    return this.settled.has(key);
+  }
+
+  /** Shows any faults among a section's answers, and then reopens it. */
+  mustRepeat(section: string, keys = [section]): boolean {
+    const faults = faultsIn(this.draft, keys);
+    for (const fault of faults) clack.log.error(printable(describeFault(fault)));
+    if (faults.length > 0) this.reopen(section);
+    return faults.length > 0;
+  }
+
+  /** From now on everything in a section is asked, with the last answer offered. */
+  reopen(section: string): void {
+    for (const key of this.settled) if (key.startsWith(`${section}.`)) this.settled.delete(key);
+  }
+
+  async text(key: string, message: string, { initial, example, optional, judgedBy = [key] }: TextOptions = {}) {
+    if (this.isSettled(key)) return;
+    const field = FIELDS.get(key);
+    const isSecret = field?.role === 'secret';
+    const last = this.draft.get(key);
+    const valueIn = (typed: string): Value => {
+      if (isSecret) return typed || (last ?? '');
+      return Array.isArray(field?.fallback) ? [typed.trim()] : placed(key, typed.trim());
+    };
+    const validate = (typed = ''): string | undefined => {
+      const value = valueIn(typed);
+      if (String(value) === '') return optional ? undefined : 'This is needed. Ctrl-C leaves setup.';
+      const expected = expectation(key, value);
+      if (expected) return `It ${expected}.`;
+      const [fault] = faultsIn(new Map([...this.draft, [key, value]]), judgedBy);
+      return fault && printable(`${fault.key === key ? 'It' : fault.key} ${fault.problem}`);
+    };
+    const answer = isSecret
+      ? await clack.password({
+          message: last ? `${message} (Enter keeps the last one)` : message,
+          validate,
+          clearOnError: true,
+        })
+      : await clack.text({
+          message,
+          validate,
+          placeholder: example,
+          initialValue: last === undefined ? initial : String(last),
+        });
+    if (typeof answer === 'symbol') throw stopped();
+    const value = valueIn(answer ?? '');
+    if (value === '') this.draft.delete(key);
+    else this.draft.set(key, value);
+  }
+
+  async choice<T extends string | boolean>(key: string, message: string, choices: Choices<T>): Promise<void> {
+    if (!this.isSettled(key)) this.draft.set(key, await choose(message, choices));
+  }
+
+  /** Offers what was found, or takes a name for what is not plugged in yet. */
+  async device(key: string, message: string, found: Choices<string>, options: TextOptions): Promise<void> {
+    if (this.isSettled(key)) return;
+    const chosen = found.length === 0 ? '' : await choose(message, [...found, ['', 'Another, by name']]);
+    if (chosen === '') await this.text(key, message, options);
+    else this.draft.set(key, chosen);
+  }
+}
