@@ -1,0 +1,38 @@
+import { expect, test } from 'vitest';
+import { load, refusal, USRP } from '../config/support.ts';
+
+test('the smallest alarm is a text', () => {
+  const { alarms } = load(`${USRP}alarms:\n  - { name: Door, pin: 22, activeLow: true, text: Shelter door open }`);
+  expect(alarms).toMatchObject([{ name: 'Door', pin: 22, activeLow: true, sendText: true, repeatMs: 0 }]);
+});
+
+test.each([
+  ['alarms: [{ pin: 22 }]', /alarms\[0\]\.name is missing/],
+  ['alarms: [{ name: A, pin: 22 }, { name: a, pin: 23 }]', /alarms\[1\]\.name .* already in use/],
+  ['alarms: [{ name: A }]', /pin is missing/],
+  ['alarms: [{ name: A, pin: 22, event: stuckCos }]', /cannot go with a pin/],
+  ['alarms: [{ name: A, pin: 22, match: x }]', /match applies only/],
+  ['alarms: [{ name: A, event: txTimeout, clearText: ok }]', /does not clear/],
+  ['alarms: [{ name: A, event: keyword, holdMs: 5 }]', /holdMs does not apply/],
+  ['alarms: [{ name: A, pin: 22, text: "at {tme}" }]', /\{tme\}, which is not known/],
+  ['alarms: [{ name: A, pin: 22, channel: Other }]', /does not join/],
+  ['alarms: [{ name: A, pin: 22, sendLocation: true }]', /site\.latitude/],
+  ['alarms: [{ name: A, pin: 22, cameraCommand: rpicam-jpeg -o - }]', /no shell/],
+  ['alarms: [{ name: A, pin: 22, output: Siren }]', /no entry in outputs/],
+  ['alarms: [{ name: A, pin: 22, pulseMs: 100 }]', /no output to pulse/],
+  ['alarms: [{ name: A, pin: 22, repeatMs: 60 }]', /in milliseconds/],
+  ['alarms: [{ name: A, pin: 22, sendText: false }]', /does nothing/],
+  ['  direction: receiveOnly\nalarms: [{ name: A, pin: 22, voice: both }]', /voice goes on the air/],
+  ['alarms: [{ name: A, pin: 22 }]\noutputs: [{ name: Siren, pin: 22 }]', /22/],
+  ['outputs: [{ name: Siren }]', /outputs\[0\]\.pin is missing/],
+  ['outputs: [{ name: Link, pin: 5 }]', /reads as a command/],
+  ['site: { latitude: 46 }', /site\.longitude is missing/],
+])('refuses %s', (settings, message) => {
+  expect(refusal(() => load(USRP + settings)).message).toMatch(message);
+});
+
+test('a bad webhook is refused without being repeated', () => {
+  const { message } = refusal(() => load(`${USRP}alarms: [{ name: A, pin: 22, webhook: "example.test/s3cret" }]`));
+  expect(message).toMatch(/webhook must be a URL/);
+  expect(message).not.toContain('s3cret');
+});

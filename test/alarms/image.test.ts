@@ -1,0 +1,61 @@
+import { existsSync, readFileSync } from 'node:fs';
+import { join } from 'node:path';
+import jpeg from 'jpeg-js';
+import { expect, test } from 'vitest';
+import { readJpeg, withThumbnail } from '../../src/alarms/image.ts';
+import { runProgram } from '../../src/alarms/program.ts';
+import { saved } from '../config/support.ts';
+import { ManualClock } from '../support/manual-clock.ts';
+import { tempDir } from '../support/temp.ts';
+import { testJpeg } from './jpeg.ts';
+
+const clock = new ManualClock();
+const run = (...argv) => runProgram({ name: 'The camera', argv, timeoutMs: 1000, maxBytes: 2 ** 20, clock });
+
+test('the thumbnail is a small likeness', async () => {
+  const image = await withThumbnail(testJpeg(1000, 500), 'It', { clock });
+  expect(image).toMatchObject({ width: 1000, height: 500 });
+  const { width, height, data } = jpeg.decode(image.thumbnail);
+  expect([width, height]).toEqual([320, 160]);
+  const colourAt = (x) =>
+    [...data.subarray(4 * (80 * width + x)).subarray(0, 3)].map((value) => Math.round(value / 255));
+  expect([colourAt(150), colourAt(170)]).toEqual([
+    [1, 0, 0],
+    [0, 0, 1],
+  ]);
+});
+
+test('a picture that claims a huge size is refused before it is decoded', async () => {
+  const bytes = testJpeg(16, 16);
+  bytes.writeUInt32BE(0xea60ea60, bytes.indexOf(Buffer.of(0xff, 0xc0)) + 5);
+  await expect(withThumbnail(bytes, 'It', { clock })).rejects.toThrow(/limit is 13 megapixels/);
+});
+
+test('a file that is no usable JPEG is refused by name', async () => {
+  await expect(withThumbnail(testJpeg().subarray(0, 300), 'a.jpg', { clock })).rejects.toThrow(/a.jpg is a damaged/);
+  await expect(readJpeg(saved('\x89PNG', 'a.png'))).rejects.toThrow(/a.png is not a JPEG/);
+  await expect(readJpeg(saved('', 'a.jpg'))).rejects.toThrow(/a.jpg is empty/);
+  await expect(readJpeg(saved(Buffer.alloc(9 * 2 ** 20), 'a.jpg'))).rejects.toThrow(/over 8 MB/);
+  await expect(readJpeg(join(tempDir(), 'a.jpg'))).rejects.toThrow(/no such file/);
+});
+
+test('arguments reach the program as typed', async () => {
+  expect(String(await run('printf', '%s', '$HOME; *'))).toBe('$HOME; *');
+});
+
+test('a program that overruns is killed with its children', async () => {
+  const file = join(tempDir(), 'pid');
+  const refused = expect(run('sh', '-c', 'sleep 600 & echo $! > "$0"; wait', file)).rejects.toThrow(/within 1 s/);
+  await expect.poll(() => readFileSync(file, 'utf8')).toMatch(/\d+\n/);
+  const stat = `/proc/${readFileSync(file, 'utf8').trim()}/stat`;
+  await clock.advance(1000);
+  await refused;
+  await expect.poll(() => !existsSync(stat) || readFileSync(stat, 'utf8').includes(') Z')).toBe(true);
+});
+
+test("a program's failure is explained, without the password it was given", async () => {
+  await expect(run('no-such-camera')).rejects.toThrow(/no such program/);
+  await expect(run('yes')).rejects.toThrow(/more than 1 MB/);
+  const failure = run('sh', '-c', 'echo "$0 refused" >&2; exit 3', 'rtsp://admin:s3cret@camera/1');
+  await expect(failure).rejects.toThrow('The camera failed with code 3. *** refused');
+});
