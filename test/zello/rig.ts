@@ -88,11 +88,22 @@ export function startClient(config, clock, options = {}) {
 }
 
 /** The real client and the simulator on one socket, with time under the test's control. */
-export async function rig({ server = {}, zello = {}, config = {}, before = (_simulator) => {} } = {}) {
+export async function rig({
+  server = {},
+  zello = {},
+  config = {},
+  before = (_simulator) => {},
+  wallErrorMs = () => 0,
+} = {}) {
   const clock = new SocketClock();
   const simulator = await startSimulator({ clock, ...server });
   before(simulator);
-  const client = startClient(configFor(simulator.url, zello, config), clock);
+  const gatewayClock = {
+    now: () => clock.now(),
+    after: (ms, action) => clock.after(ms, action),
+    wallTime: () => new Date(clock.wallTime().getTime() + wallErrorMs()),
+  };
+  const client = startClient(configFor(simulator.url, zello, config), gatewayClock);
   await settle();
   const sent = (name) => simulator.commands.filter(({ command }) => command === name);
   return { clock, simulator, sent, ...client };

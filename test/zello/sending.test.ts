@@ -217,7 +217,10 @@ describe('errors', () => {
   test('"channel busy" lasts while someone has the floor', async () => {
     const { start, simulator, clock } = await talkingRig();
     const ann = simulator.user('ann').startStream();
-    await expect(start()).rejects.toMatchObject({ message: /Someone else is talking/, retryAfterMs: 750 });
+    await expect(start()).rejects.toMatchObject({
+      message: expect.stringMatching(/Someone else is talking/),
+      retryAfterMs: 750,
+    });
     ann.stop();
     await clock.pass(1000);
     await expect(start()).resolves.toBeDefined();
