@@ -115,6 +115,21 @@ export async function onlineRig(options = {}) {
   return parts;
 }
 
+/** Adds ways to start a stream and to speak into it in real time. */
+export async function talkingRig(options = {}) {
+  const parts = await onlineRig(options);
+  const broken = [];
+  const start = (request = {}) =>
+    parts.zello.startStream({ sampleRate: 16_000, packetMs: 60, onBroken: (error) => broken.push(error), ...request });
+  const say = async (stream, count, from = 0) => {
+    for (const opus of packets(count, from)) {
+      stream.send(opus);
+      await parts.clock.pass(60);
+    }
+  };
+  return { ...parts, broken, start, say };
+}
+
 /** Lets a test look at a promise without waiting for it. */
 export function watch(promise) {
   const outcome = { settled: false, value: undefined, error: undefined };
