@@ -1,8 +1,24 @@
 import type { Command } from 'commander';
-import { OperatorError } from '../base/errors.ts';
+import { systemClock } from '../base/clock.ts';
+import { createLog } from '../base/log.ts';
+import { VERSION } from '../base/version.ts';
+import { loadConfig } from '../config/load.ts';
+import { stopOnSignals } from '../gateway/fail-safe.ts';
+import { createGateway } from '../gateway/gateway.ts';
+import { configOption } from './options.ts';
 
 export function define(command: Command): void {
-  command.action(() => {
-    throw new OperatorError('Not built yet.');
-  });
+  command.addOption(configOption()).action(run);
+}
+
+async function run(options: { config?: string }): Promise<void> {
+  const config = loadConfig(options.config);
+  const log = createLog(config.log);
+  const gateway = await createGateway({ config, log, clock: systemClock });
+  const stopped = stopOnSignals(gateway);
+  await gateway.start();
+  log.info({ version: VERSION }, `radiogate ${VERSION} is running.`);
+  await stopped;
+  // A native capture thread or a slow look-up must not hold up the exit.
+  process.exit(0);
 }

@@ -41,6 +41,8 @@ export interface RadioPort {
 
   /** A failure here or in `write` is reported by going down, not by throwing. */
   key(talker: string): void;
+  /** Another talker's message follows on, with no unkey between. */
+  nameTalker?(talker: string): void;
   /** Takes one frame. The array is only valid during the call. */
   write(frame: Int16Array): void;
   /** Audio written that has not yet left. It is 0 once the last sample has played. */

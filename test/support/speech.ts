@@ -50,7 +50,7 @@ const MISMATCH_DB = 6;
 const JUMP_COST = 30;
 
 /** The level in each band at each step, in dB below the loudest passage. */
-function spectrogram(samples: Int16Array, sampleRate: number) {
+function spectrogram(samples: Int16Array, sampleRate: number, gainDb = 0) {
   const step = (STEP_MS * sampleRate) / 1000;
   const steps = Array.from({ length: Math.floor(samples.length / step) }, () => new Float64Array(BANDS_HZ.length));
   BANDS_HZ.forEach((hz, band) => {
@@ -71,7 +71,7 @@ function spectrogram(samples: Int16Array, sampleRate: number) {
     .sort((a, b) => b - a)
     .slice(0, 10);
   const reference = Math.max(1, loudest.reduce((sum, energy) => sum + energy, 0) / 10);
-  return steps.map((bands) => bands.map((energy) => Math.max(-RANGE_DB, 10 * Math.log10(energy / reference))));
+  return steps.map((bands) => bands.map((energy) => Math.max(-RANGE_DB, gainDb + 10 * Math.log10(energy / reference))));
 }
 
 /**
@@ -80,7 +80,21 @@ function spectrogram(samples: Int16Array, sampleRate: number) {
  */
 export function compareSpeech(sent: Int16Array, heard: Int16Array, sampleRate: number) {
   const wanted = spectrogram(sent, sampleRate);
-  const got = spectrogram(heard, sampleRate);
+  let best = align(wanted, spectrogram(heard, sampleRate));
+  // Levels are relative to the loudest thing heard, which may be something else.
+  for (let gainDb = 3; gainDb <= 12 && best.missing > 0; gainDb += 3) {
+    const other = align(wanted, spectrogram(heard, sampleRate, gainDb));
+    if (other.cost < best.cost) best = other;
+  }
+  return {
+    missingMs: best.missing * STEP_MS,
+    gapMs: best.gaps * STEP_MS,
+    startMs: best.first * STEP_MS,
+    endMs: (best.last + 1) * STEP_MS,
+  };
+}
+
+function align(wanted: Float64Array[], got: Float64Array[]) {
   // paths[j] is the cheapest way to account for the steps so far, using the first j steps of what was heard.
   let paths = Array.from({ length: got.length + 1 }, () => ({ cost: 0, missing: 0, gaps: 0, first: -1, last: -1 }));
   for (const bands of wanted) {
@@ -105,13 +119,7 @@ export function compareSpeech(sent: Int16Array, heard: Int16Array, sampleRate: n
     }
     paths = next;
   }
-  const best = paths.reduce((a, b) => (b.cost < a.cost ? b : a));
-  return {
-    missingMs: best.missing * STEP_MS,
-    gapMs: best.gaps * STEP_MS,
-    startMs: best.first * STEP_MS,
-    endMs: (best.last + 1) * STEP_MS,
-  };
+  return paths.reduce((a, b) => (b.cost < a.cost ? b : a));
 }
 
 /** Fails unless all of `sent` is in `heard`, in order. 30 ms is the judge's own margin: less than any syllable. */

@@ -59,7 +59,7 @@ export const timing = {
     max: 2000,
   }),
   maxWaitMs: integer({
-    doc: 'An over that has waited this long for its turn, in either direction, is dropped as stale.',
+    doc: 'An over, in either direction, that is still waiting its turn this long after it ended is dropped as stale.',
     default: 60_000,
     min: 100,
     max: 600_000,

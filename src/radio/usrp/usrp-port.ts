@@ -88,8 +88,12 @@ class UsrpPort extends UdpPort {
     this.faults.lost(missing, 'Packets from the node were lost or came out of order. Check the network to it.');
   }
 
-  protected beginTransmission(talker: string): void {
+  nameTalker(talker: string): void {
     if (talker) this.send(this.writer.talker(talker));
+  }
+
+  protected beginTransmission(talker: string): void {
+    this.nameTalker(talker);
   }
 
   protected transmit(frame: Int16Array): void {

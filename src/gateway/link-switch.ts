@@ -1,0 +1,44 @@
+import { readFile } from 'node:fs/promises';
+import { join } from 'node:path';
+import { replaceFile } from '../base/durable-file.ts';
+import { codeOf, messageOf } from '../base/errors.ts';
+import type { Feature, FeatureContext } from './feature.ts';
+
+const FORMAT_VERSION = 1;
+
+/** Makes the link's on/off switch survive a restart. */
+export async function start({ config, log, link }: FeatureContext): Promise<Feature> {
+  const path = join(config.stateDir, 'link.json');
+  try {
+    if (!wasOn(await readFile(path, 'utf8'))) link.setEnabled(false, 'an order given before the restart');
+  } catch (error) {
+    if (codeOf(error) !== 'ENOENT' && codeOf(error) !== 'ENOTDIR') {
+      log.warn(`Cannot tell whether the link was left switched off, so it is on. ${path}: ${messageOf(error)}`);
+    }
+  }
+
+  let saved = link.status().enabled;
+  let saving = Promise.resolve();
+  const unsubscribe = link.events.on('status', () => {
+    const { enabled } = link.status();
+    if (enabled === saved) return;
+    saved = enabled;
+    saving = saving
+      .then(() => replaceFile(path, `${JSON.stringify({ version: FORMAT_VERSION, enabled })}\n`))
+      .catch((error) => log.error(`The link's switch was not saved, so a restart may undo it: ${messageOf(error)}`));
+  });
+  return {
+    stop() {
+      unsubscribe();
+      return saving;
+    },
+  };
+}
+
+function wasOn(json: string): boolean {
+  const state: unknown = JSON.parse(json);
+  if (typeof state === 'object' && state && 'enabled' in state && typeof state.enabled === 'boolean') {
+    return state.enabled;
+  }
+  throw new Error('it does not say.');
+}

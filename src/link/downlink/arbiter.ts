@@ -1,0 +1,148 @@
+import { Countdown } from '../../base/clock.ts';
+import { seconds } from '../../base/text.ts';
+import type { LinkContext } from '../context.ts';
+import type { DropReason } from '../over.ts';
+import { WaitingLine } from '../waiting-line.ts';
+import type { Message } from './message.ts';
+import { type Ending, Transmitter } from './transmitter.ts';
+
+const REST_AFTER_STALL_MS = 5000;
+/** A port that has just come up has yet to tell whether the channel is in use. */
+const LISTEN_FIRST_MS = 300;
+
+/** What the arbiter needs of the receiving side. */
+export interface RadioChannel {
+  readonly busy: boolean;
+  setKeyed(keyed: boolean): void;
+}
+
+/** Decides what goes on the air, and when. Nothing reaches the transmitter but through here. */
+export class Arbiter {
+  readonly transmitter: Transmitter;
+  private readonly line: WaitingLine<Message>;
+  private readonly coolDown: Countdown;
+  private readonly wake: Countdown;
+  private readonly listening: Countdown;
+  private portWasDown: boolean;
+  private droppingAll: DropReason | undefined;
+
+  constructor(
+    private readonly context: LinkContext,
+    private readonly channel: RadioChannel,
+  ) {
+    this.line = new WaitingLine(context);
+    this.transmitter = new Transmitter(context, {
+      next: () => this.takeNext(0),
+      ended: (ending, unfinished, first) => this.afterKeyDown(ending, unfinished, first),
+    });
+    this.wake = new Countdown(context.clock, () => this.proceed());
+    this.listening = new Countdown(context.clock, () => this.proceed());
+    this.portWasDown = context.port.problem !== undefined;
+    this.coolDown = new Countdown(context.clock, () => {
+      context.events.emit('status');
+      this.proceed();
+    });
+  }
+
+  get waiting(): number {
+    return this.line.all.length;
+  }
+
+  get coolingDown(): boolean {
+    return this.coolDown.running;
+  }
+
+  /** Queues a message, or counts it as dropped if there is a `refusal`. */
+  add(message: Message, refusal: DropReason | undefined): void {
+    const reason = refusal ?? (this.context.port.canTransmit ? undefined : 'receiveOnly');
+    if (reason) message.drop(reason);
+    else this.line.add(message);
+    this.proceed();
+  }
+
+  drop(message: Message, reason: DropReason): void {
+    this.line.drop(message, reason);
+  }
+
+  /** Call when a message has grown or ended. */
+  follow(message: Message): void {
+    this.line.limitAudio(message);
+    this.proceed();
+  }
+
+  /** Call whenever something that a message may be waiting for has changed. */
+  proceed(): void {
+    const { transmitter } = this;
+    const { port, config, events } = this.context;
+    if (port.problem !== undefined) {
+      this.portWasDown = true;
+      transmitter.unkey('interrupted');
+      return;
+    }
+    if (this.portWasDown) this.listening.start(LISTEN_FIRST_MS);
+    this.portWasDown = false;
+    if (transmitter.keyed || this.coolingDown || this.listening.running || this.droppingAll) return;
+    const message = this.takeNext(config.timing.pttLeadMs);
+    if (!message) return;
+    this.channel.setKeyed(true);
+    transmitter.key(message);
+    events.emit('status');
+  }
+
+  /** Unkeys at once, and drops everything. */
+  clear(reason: DropReason): void {
+    this.droppingAll = reason;
+    this.transmitter.unkey('interrupted');
+    for (const message of this.line.all) this.line.drop(message, reason);
+    this.wake.cancel();
+    this.droppingAll = undefined;
+  }
+
+  stop(): void {
+    this.clear('shutdown');
+    this.coolDown.cancel();
+    this.listening.cancel();
+  }
+
+  /** The first message with audio, if the channel is clear and it will be ready to play within `leadMs`. */
+  private takeNext(leadMs: number): Message | undefined {
+    if (this.channel.busy && !this.context.config.radio.duplex) return undefined;
+    const message = this.line.all.find((waiter) => waiter.finished || Number.isFinite(waiter.readyInMs()));
+    if (!message) return undefined;
+    const earlyMs = message.finished ? 0 : message.readyInMs() - leadMs;
+    if (earlyMs > 0 && !this.transmitter.keyed) {
+      this.wake.start(Math.ceil(earlyMs));
+      return undefined;
+    }
+    this.line.take(message);
+    message.tracked.stopWaiting();
+    return message;
+  }
+
+  private afterKeyDown(ending: Ending, unfinished: Message[], first: Message): void {
+    const { config, events, log } = this.context;
+    const { txTimeoutMs, txCooldownMs } = config.timing;
+    this.channel.setKeyed(false);
+    if (ending === 'timeOut') {
+      this.coolDown.start(txCooldownMs);
+      log.warn(
+        `The transmitter was unkeyed after ${seconds(txTimeoutMs)} (timing.txTimeoutMs), and rests for ` +
+          `${seconds(txCooldownMs)}. Someone on Zello may have a stuck button.`,
+      );
+      events.emit('txTimeout');
+    } else if (ending === 'stalled') {
+      this.coolDown.start(REST_AFTER_STALL_MS);
+      log.error('The radio port stopped playing audio, so the transmitter was unkeyed. Check the sound card.');
+    }
+
+    for (const message of unfinished.toReversed()) {
+      // One that had the whole time to itself would only time out again. The others were just unlucky.
+      const reason = this.droppingAll ?? (ending === 'timeOut' && message === first ? 'txTimeout' : undefined);
+      if (reason) message.drop(reason);
+      message.rewind();
+      this.line.putBack(message);
+    }
+    events.emit('status');
+    this.proceed();
+  }
+}

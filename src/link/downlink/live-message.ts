@@ -1,0 +1,120 @@
+import { lostFrameLike, OpusDecoder, packetMs } from '../../audio/opus.ts';
+import type { LinkContext } from '../context.ts';
+import type { TrackedOver } from '../tracked-over.ts';
+import { Message } from './message.ts';
+
+/** Concealment fades to nothing, so more would only be a pause. */
+const MAX_CONCEALED_MS = 240;
+const MAX_JITTER_MS = 1000;
+const JITTER_DECAY = 0.75;
+
+/** How much audio to hold in hand. It grows when a stream runs dry, and shrinks after one that did not. */
+export class JitterTarget {
+  ms: number;
+
+  constructor(private readonly leastMs: number) {
+    this.ms = leastMs;
+  }
+
+  grow(lateMs: number): void {
+    this.ms = Math.max(this.leastMs, Math.min(MAX_JITTER_MS, this.ms + lateMs));
+  }
+
+  shrink(): void {
+    this.ms = Math.max(this.leastMs, Math.floor(this.ms * JITTER_DECAY));
+  }
+}
+
+/** A message that is still arriving from Zello: a jitter buffer, with loss concealment. */
+export class LiveMessage extends Message {
+  private decoder: OpusDecoder | undefined;
+  private lastPacket: Buffer | undefined;
+  /** When the buffer began to fill. Undefined while it is playing, or dry. */
+  private fillingSince: number | undefined;
+  private drySince: number | undefined;
+  private ranDry = false;
+  private lostPackets = 0;
+
+  constructor(
+    private readonly context: LinkContext,
+    tracked: TrackedOver,
+    private readonly jitter: JitterTarget,
+  ) {
+    super(tracked, false, context.port.sampleRate);
+  }
+
+  receive(packet: Buffer, lostBefore: number): void {
+    if (this.tracked.withheld) {
+      this.tracked.lengthMs += packetMs(packet);
+      return;
+    }
+    if (lostBefore > 0) this.concealLoss(lostBefore);
+    if (!this.decode(packet)) {
+      this.concealLoss(1);
+      return;
+    }
+    const { clock, events } = this.context;
+    if (!this.lastPacket || this.drySince !== undefined) this.fillingSince = clock.now();
+    if (this.drySince !== undefined) {
+      this.jitter.grow(clock.now() - this.drySince);
+      this.ranDry = true;
+      events.emit('glitch', 'jitterUnderrun');
+    }
+    this.drySince = undefined;
+    this.lastPacket = packet;
+  }
+
+  get hasAudio(): boolean {
+    return this.lastPacket !== undefined;
+  }
+
+  stop(): void {
+    const { id, talker } = this.tracked.over;
+    if (this.hasAudio && !this.ranDry) this.jitter.shrink();
+    if (this.lostPackets > 0) {
+      const message = `Packets lost or damaged in the message from ${talker || 'Zello'}: ${this.lostPackets}.`;
+      this.context.log.warn({ over: id, lostPackets: this.lostPackets }, message);
+    }
+    this.decoder = undefined;
+    this.tracked.end();
+  }
+
+  override readyInMs(): number {
+    const { fillingSince, lastPacket, jitter } = this;
+    if (fillingSince === undefined || !lastPacket || this.tracked.ended) return super.readyInMs();
+    if (this.heldMs >= jitter.ms + packetMs(lastPacket)) return 0;
+    return Math.max(0, fillingSince + jitter.ms - this.context.clock.now());
+  }
+
+  override play(frame: Int16Array): void {
+    if (this.fillingSince !== undefined && this.readyInMs() > 0) return;
+    this.fillingSince = undefined;
+    const frameMs = (frame.length * 1000) / this.context.port.sampleRate;
+    if (this.heldMs < frameMs && this.lastPacket && this.decoder && this.drySince === undefined) {
+      this.drySince = this.context.clock.now();
+      // The late audio will still be played. This only fades out what would be a click.
+      const fade = this.decoder.decode(lostFrameLike(this.lastPacket));
+      if (fade) this.append(fade);
+    }
+    super.play(frame);
+  }
+
+  private decode(packet: Buffer): boolean {
+    this.decoder ??= new OpusDecoder(this.context.port.sampleRate);
+    const samples = this.decoder.decode(packet);
+    if (!samples) return false;
+    this.tracked.addAudio(samples);
+    this.tracked.addPacket(packet);
+    this.append(samples);
+    return true;
+  }
+
+  private concealLoss(packets: number): void {
+    this.lostPackets += packets;
+    this.context.events.emit('glitch', 'lostPacket');
+    if (!this.lastPacket) return;
+    const lostFrame = lostFrameLike(this.lastPacket);
+    const lostMs = Math.min(MAX_CONCEALED_MS, packets * packetMs(this.lastPacket));
+    for (let ms = 0; ms < lostMs; ms += packetMs(lostFrame)) this.decode(lostFrame);
+  }
+}

@@ -1,0 +1,78 @@
+import { samplesIn } from '../../audio/pcm.ts';
+import type { DropReason } from '../over.ts';
+import type { TrackedOver } from '../tracked-over.ts';
+import type { Waiter } from '../waiting-line.ts';
+
+/** A message that was cut off resumes this far back, so that the listener gets the broken word whole. */
+const OVERLAP_MS = 1000;
+
+/** Audio on its way to the transmitter. */
+export class Message implements Waiter {
+  private chunks: Int16Array[] = [];
+  /** Positions in samples: of the first chunk kept, of the next to play, and after the last. */
+  private start = 0;
+  private position = 0;
+  private end = 0;
+  private furthest = 0;
+  private readonly overlap: number;
+
+  constructor(
+    readonly tracked: TrackedOver,
+    readonly urgent: boolean,
+    private readonly sampleRate: number,
+  ) {
+    this.overlap = samplesIn(OVERLAP_MS, sampleRate);
+  }
+
+  get heldMs(): number {
+    return ((this.end - this.position) * 1000) / this.sampleRate;
+  }
+
+  get finished(): boolean {
+    return this.tracked.dropped || (this.tracked.ended && this.position === this.end);
+  }
+
+  /** How long until it should start to play. Infinity while it has no audio. */
+  readyInMs(): number {
+    return this.position < this.end ? 0 : Number.POSITIVE_INFINITY;
+  }
+
+  /** Keeps the array. */
+  append(samples: Int16Array): void {
+    if (this.tracked.dropped) return;
+    this.chunks.push(samples);
+    this.end += samples.length;
+  }
+
+  /** Fills as much of the frame as it can. */
+  play(frame: Int16Array): void {
+    let filled = 0;
+    let chunkStart = this.start;
+    for (const chunk of this.chunks) {
+      const offset = this.position - chunkStart;
+      chunkStart += chunk.length;
+      if (offset >= chunk.length) continue;
+      const part = chunk.subarray(offset, offset + frame.length - filled);
+      frame.set(part, filled);
+      filled += part.length;
+      this.position += part.length;
+      if (filled === frame.length) break;
+    }
+    while (this.chunks[0] && this.start + this.chunks[0].length <= this.position - this.overlap) {
+      this.start += this.chunks.shift()?.length ?? 0;
+    }
+  }
+
+  rewind(): void {
+    // One that is cut off at the same place every time must still go stale.
+    if (this.position > this.furthest + this.overlap) this.tracked.madeHeadway();
+    this.furthest = Math.max(this.furthest, this.position);
+    this.position = Math.max(this.start, this.position - this.overlap);
+  }
+
+  drop(reason: DropReason): void {
+    this.chunks = [];
+    this.start = this.position = this.end;
+    this.tracked.close(reason);
+  }
+}

@@ -1,0 +1,145 @@
+import { Limiter } from '../../audio/limiter.ts';
+import { samplesIn } from '../../audio/pcm.ts';
+import { Countdown } from '../../base/clock.ts';
+import { FRAME_MS } from '../../radio/port.ts';
+import type { LinkContext } from '../context.ts';
+import type { Message } from './message.ts';
+
+/** A port that takes no audio for this long is holding a dead carrier. */
+const STALL_MS = 1500;
+const MAX_FRAMES_AT_ONCE = 25;
+const MIN_POLL_MS = 1;
+
+export type Ending = 'finished' | 'timeOut' | 'stalled' | 'interrupted';
+
+export interface TransmitterHooks {
+  /** A message to follow on without unkeying, if there is one that may. */
+  next(): Message | undefined;
+  /** PTT is already down. `unfinished` were not played to their end, and are in order. */
+  ended(ending: Ending, unfinished: Message[], first: Message): void;
+}
+
+interface KeyDown {
+  keyedAt: number;
+  first: Message;
+  playing: Message | undefined;
+  /** Written in full, but their end has yet to leave the port. */
+  leaving: { message: Message; endMs: number }[];
+  writtenMs: number;
+  writtenAt: number;
+  /** Where the tail ends, counted like `writtenMs`. */
+  tailEndMs: number;
+  draining: boolean;
+}
+
+/** The one thing that keys the radio: lead, messages, tail, and an unkey once the last sample has played. */
+export class Transmitter {
+  undertone: ((frame: Int16Array) => void) | undefined;
+  private keyDown: KeyDown | undefined;
+  private readonly frame: Int16Array;
+  private readonly limiter: Limiter;
+  private readonly timeOut: Countdown;
+  private readonly wake: Countdown;
+
+  constructor(
+    private readonly context: LinkContext,
+    private readonly hooks: TransmitterHooks,
+  ) {
+    const { clock, config, port } = context;
+    this.frame = new Int16Array(samplesIn(FRAME_MS, port.sampleRate));
+    this.limiter = new Limiter(config.audio.txGainDb, port.sampleRate);
+    this.timeOut = new Countdown(clock, () => this.unkey('timeOut'));
+    this.wake = new Countdown(clock, () => this.feed());
+  }
+
+  get keyed(): boolean {
+    return this.keyDown !== undefined;
+  }
+
+  get onAir(): Message | undefined {
+    return this.keyDown?.playing ?? this.keyDown?.leaving[0]?.message;
+  }
+
+  get timeLeftMs(): number | undefined {
+    const { clock, config } = this.context;
+    return this.keyDown && Math.max(0, this.keyDown.keyedAt + config.timing.txTimeoutMs - clock.now());
+  }
+
+  key(first: Message): void {
+    const { clock, config, port } = this.context;
+    const keyedAt = clock.now();
+    this.keyDown = {
+      keyedAt,
+      first,
+      playing: first,
+      leaving: [],
+      writtenMs: 0,
+      writtenAt: keyedAt,
+      tailEndMs: 0,
+      draining: false,
+    };
+    this.timeOut.start(config.timing.txTimeoutMs);
+    port.key(first.tracked.over.talker);
+    this.feed();
+  }
+
+  unkey(ending: Ending): void {
+    const { keyDown } = this;
+    if (!keyDown) return;
+    this.keyDown = undefined;
+    this.context.port.unkey();
+    this.timeOut.cancel();
+    this.wake.cancel();
+    const unfinished = keyDown.leaving.map(({ message }) => message).concat(keyDown.playing ?? []);
+    this.hooks.ended(ending, unfinished, keyDown.first);
+  }
+
+  /** Tops the port up. Any call out may unkey, so `keyDown` is checked after each. */
+  private feed(): void {
+    const { keyDown } = this;
+    if (!keyDown) return;
+    const { clock, port } = this.context;
+    for (let frames = 0; frames < MAX_FRAMES_AT_ONCE && !keyDown.draining; frames++) {
+      if (port.queuedMs() > port.bufferMs || this.keyDown !== keyDown) break;
+      this.writeFrame(keyDown);
+    }
+
+    const queuedMs = port.queuedMs();
+    while (this.keyDown === keyDown && keyDown.leaving[0] && keyDown.leaving[0].endMs <= keyDown.writtenMs - queuedMs) {
+      keyDown.leaving.shift()?.message.tracked.close();
+    }
+    if (this.keyDown !== keyDown) return;
+    if (keyDown.draining && queuedMs === 0) this.unkey('finished');
+    else if (clock.now() - keyDown.writtenAt > port.bufferMs + STALL_MS) this.unkey('stalled');
+    else this.wake.start(Math.min(FRAME_MS, Math.max(MIN_POLL_MS, queuedMs - (keyDown.draining ? 0 : port.bufferMs))));
+  }
+
+  private writeFrame(keyDown: KeyDown): void {
+    const { clock, config, events, port } = this.context;
+    const { frame } = this;
+    if (keyDown.playing?.finished) {
+      keyDown.leaving.push({ message: keyDown.playing, endMs: keyDown.writtenMs });
+      keyDown.playing = undefined;
+      keyDown.tailEndMs = keyDown.writtenMs + config.timing.pttTailMs;
+    }
+    if (!keyDown.playing) this.followOn(keyDown);
+    keyDown.draining = !keyDown.playing && keyDown.writtenMs >= keyDown.tailEndMs;
+    if (keyDown.draining || this.keyDown !== keyDown) return;
+
+    frame.fill(0);
+    if (keyDown.writtenMs >= config.timing.pttLeadMs) keyDown.playing?.play(frame);
+    this.limiter.process(frame);
+    this.undertone?.(frame);
+    keyDown.writtenMs += FRAME_MS;
+    keyDown.writtenAt = clock.now();
+    port.write(frame);
+    events.emit('txAudio', frame);
+  }
+
+  private followOn(keyDown: KeyDown): void {
+    keyDown.playing = this.hooks.next();
+    if (!keyDown.playing) return;
+    this.context.port.nameTalker?.(keyDown.playing.tracked.over.talker);
+    this.context.events.emit('status');
+  }
+}

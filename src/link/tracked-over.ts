@@ -1,0 +1,118 @@
+import { dbOf, peakOf } from '../audio/levels.ts';
+import { seconds } from '../base/text.ts';
+import type { LinkContext } from './context.ts';
+import { DROP_REASONS, type DropReason, type Over, type OverResult } from './over.ts';
+
+/** A shorter wait is the ordinary cost of opening a stream or filling the jitter buffer. */
+const DELAYED_AFTER_MS = 1000;
+/** The operator asked for these, so they are no cause for a warning. */
+const BY_CHOICE: readonly DropReason[] = ['notAllowed', 'private', 'receiveOnly', 'listenOnly', 'linkOff'];
+/** Audio dropped for these reasons is not shown to features either. */
+const WITHHELD: readonly DropReason[] = ['notAllowed', 'private', 'linkOff'];
+
+/** The account of one over. It is settled, once, when its audio has ended and it has been delivered or dropped. */
+export class TrackedOver {
+  readonly over: Over;
+  readonly result: Promise<OverResult>;
+  lengthMs = 0;
+  /** When it ended, or later if it has since made headway. Undefined while audio is still coming. */
+  idleSince: number | undefined;
+  private fate: { reason?: DropReason; detail?: string } | undefined;
+  private peak = 0;
+  private waitedMs = 0;
+  private waitingSince: number | undefined;
+  private resolve: (result: OverResult) => void = () => {};
+
+  constructor(
+    private readonly context: LinkContext,
+    about: Pick<Over, 'direction' | 'kind' | 'channel' | 'talker'>,
+  ) {
+    const startedAt = context.clock.wallTime();
+    const id = Math.abs(startedAt.getTime()).toString(36) + Math.random().toString(36).slice(2, 8);
+    this.over = { id, startedAt, streamIds: [], ...about };
+    this.waitingSince = context.clock.now();
+    this.result = new Promise((resolve) => {
+      this.resolve = resolve;
+    });
+    context.events.emit('overStart', this.over);
+  }
+
+  get ended(): boolean {
+    return this.idleSince !== undefined;
+  }
+
+  get dropped(): boolean {
+    return this.fate?.reason !== undefined;
+  }
+
+  get withheld(): boolean {
+    return this.fate?.reason !== undefined && WITHHELD.includes(this.fate.reason);
+  }
+
+  addAudio(samples: Int16Array): void {
+    this.lengthMs += (samples.length * 1000) / this.context.port.sampleRate;
+    this.peak = Math.max(this.peak, peakOf(samples));
+    if (this.shared) this.context.events.emit('overAudio', this.over, samples);
+  }
+
+  addPacket(opus: Buffer): void {
+    if (this.shared) this.context.events.emit('overPacket', this.over, opus);
+  }
+
+  end(): void {
+    if (this.ended) return;
+    this.idleSince = this.context.clock.now();
+    this.context.events.emit('overEnd', this.over);
+    if (this.fate) this.settle();
+  }
+
+  startWaiting(): void {
+    this.waitingSince ??= this.context.clock.now();
+  }
+
+  stopWaiting(): void {
+    if (this.waitingSince !== undefined) this.waitedMs += this.context.clock.now() - this.waitingSince;
+    this.waitingSince = undefined;
+  }
+
+  madeHeadway(): void {
+    if (this.ended) this.idleSince = this.context.clock.now();
+  }
+
+  /** With no reason, it was delivered. Only the first call counts. */
+  close(reason?: DropReason, detail?: string): void {
+    if (this.fate) return;
+    this.fate = { reason, detail };
+    this.stopWaiting();
+    if (this.ended) this.settle();
+  }
+
+  private get shared(): boolean {
+    return this.over.kind === 'traffic' && !this.withheld;
+  }
+
+  private settle(): void {
+    const { reason, detail } = this.fate ?? {};
+    const late = this.waitedMs > DELAYED_AFTER_MS || this.over.streamIds.length > 1;
+    const result: OverResult = {
+      outcome: reason ? 'dropped' : late ? 'delayed' : 'delivered',
+      ...(reason && { reason }),
+      lengthMs: Math.round(this.lengthMs),
+      peakDb: Number(dbOf(this.peak).toFixed(1)),
+      waitedMs: Math.round(this.waitedMs),
+    };
+    const { id, direction, channel, talker } = this.over;
+    const level = reason && !BY_CHOICE.includes(reason) ? 'warn' : 'info';
+    const line = [describe(this.over, result), detail].filter(Boolean).join(' ');
+    this.context.log[level]({ over: id, direction, channel, talker, ...result }, line);
+    this.context.events.emit('overResult', this.over, result);
+    this.resolve(result);
+  }
+}
+
+function describe({ direction, talker }: Over, { outcome, reason, lengthMs, waitedMs }: OverResult): string {
+  const route = direction === 'rx' ? 'Radio to Zello' : 'Zello to radio';
+  const delivered = outcome === 'delayed' ? `delivered after waiting ${seconds(waitedMs)}` : 'delivered';
+  const fate = reason ? `dropped, because ${DROP_REASONS[reason]}` : delivered;
+  return `${route}${talker && `, ${talker}`}: ${seconds(lengthMs)}, ${fate}.`;
+}

@@ -1,0 +1,109 @@
+import { LOOK_AHEAD_MS, OpusEncoder } from '../../audio/opus.ts';
+import { samplesIn } from '../../audio/pcm.ts';
+import type { Address } from '../../zello/api.ts';
+import type { LinkContext } from '../context.ts';
+import type { DropReason } from '../over.ts';
+import type { TrackedOver } from '../tracked-over.ts';
+import type { Waiter } from '../waiting-line.ts';
+
+/** An over on its way to Zello, as Opus. Each packet is kept until the server is known to have it. */
+export class OutboundOver implements Waiter {
+  /** After a refusal, when to try again. */
+  notBefore = 0;
+  private packets: Buffer[] = [];
+  private readonly encoder: OpusEncoder;
+  private readonly frame: Int16Array;
+  private filled = 0;
+  private flushed = true;
+  /** An announcement is encoded as it is sent: all at once would stall the audio. */
+  private unencoded: Int16Array | undefined;
+
+  constructor(
+    private readonly context: LinkContext,
+    readonly tracked: TrackedOver,
+    readonly to: Address,
+    readonly urgent: boolean,
+    private readonly onChange: (outbound: OutboundOver) => void,
+  ) {
+    const { sampleRate } = context.port;
+    this.encoder = new OpusEncoder(sampleRate);
+    this.frame = new Int16Array(samplesIn(context.config.zello.packetMs, sampleRate));
+  }
+
+  get heldMs(): number {
+    return this.packets.length * this.context.config.zello.packetMs;
+  }
+
+  /** Takes live audio. */
+  write(samples: Int16Array): void {
+    this.tracked.addAudio(samples);
+    if (this.tracked.withheld) return;
+    this.encode(samples);
+    this.onChange(this);
+  }
+
+  /** Sends the last word now, when the source has paused. */
+  flush(): void {
+    this.pad();
+    this.onChange(this);
+  }
+
+  end(): void {
+    this.pad();
+    this.tracked.end();
+    this.onChange(this);
+  }
+
+  /** Takes a whole announcement. */
+  load(samples: Int16Array): void {
+    this.unencoded = samples;
+    this.tracked.addAudio(samples);
+    this.tracked.end();
+  }
+
+  /** Counts from the oldest packet not yet confirmed. Undefined if there is none so far. */
+  packet(index: number): Buffer | undefined {
+    while (this.unencoded && index >= this.packets.length) {
+      const { unencoded, frame } = this;
+      this.encode(unencoded.subarray(0, frame.length));
+      this.unencoded = unencoded.length > frame.length ? unencoded.subarray(frame.length) : undefined;
+      if (!this.unencoded) this.pad();
+    }
+    return this.packets[index];
+  }
+
+  confirm(count: number): void {
+    this.packets.splice(0, count);
+    this.tracked.madeHeadway();
+  }
+
+  drop(reason: DropReason, detail?: string): void {
+    this.packets = [];
+    this.unencoded = undefined;
+    this.tracked.close(reason, detail);
+  }
+
+  private encode(samples: Int16Array): void {
+    const { frame } = this;
+    for (let taken = 0; taken < samples.length; ) {
+      const count = Math.min(frame.length - this.filled, samples.length - taken);
+      frame.set(count === samples.length ? samples : samples.subarray(taken, taken + count), this.filled);
+      taken += count;
+      this.filled = (this.filled + count) % frame.length;
+      this.flushed = false;
+      if (this.filled > 0) return;
+      const packet = this.encoder.encode(frame);
+      if (!this.tracked.dropped) this.packets.push(packet);
+      this.tracked.addPacket(packet);
+    }
+  }
+
+  /** Pushes the last sample through the encoder, and completes its packet. */
+  private pad(): void {
+    if (this.flushed) return;
+    const { length } = this.frame;
+    const needed = this.filled + samplesIn(LOOK_AHEAD_MS, this.context.port.sampleRate);
+    this.encode(new Int16Array(Math.ceil(needed / length) * length - this.filled));
+    this.flushed = true;
+  }
+}

@@ -1,0 +1,97 @@
+import { rmsDb } from '../../audio/levels.ts';
+import { Countdown } from '../../base/clock.ts';
+import type { LinkContext } from '../context.ts';
+
+/** Bridges the quiet within a word, so that a short one is not taken for a kerchunk. */
+const VOX_HOLD_MS = 100;
+/** VOX cannot hear silence from a source that has stopped sending. */
+const VOX_STARVED_MS = 500;
+
+/** Judges whether a signal is present, from a COS line, a protocol's key or VOX, and perhaps a tone. */
+export class Squelch {
+  /** How long after a signal starts this may take to say so. */
+  lagMs: number;
+  private reported = false;
+  private carrier = false;
+  private tone: { alone: boolean; present: boolean } | undefined;
+  private quietMs = 0;
+  private heardAudio = false;
+  private readonly debounce: Countdown;
+  private readonly starvation: Countdown;
+
+  constructor(
+    private readonly context: LinkContext,
+    private readonly onChange: () => void,
+  ) {
+    this.lagMs = context.port.carrierSource === 'line' ? context.config.radio.cos.debounceMs : 0;
+    this.debounce = new Countdown(context.clock, () => this.setCarrier(this.reported));
+    this.starvation = new Countdown(context.clock, () => this.checkStarvation());
+  }
+
+  /** Likewise for the end of a signal. */
+  get closingLagMs(): number {
+    return this.lagMs + (this.context.port.carrierSource === 'vox' ? VOX_HOLD_MS : 0);
+  }
+
+  /** Audio should pass. */
+  get open(): boolean {
+    return this.tone ? this.tone.present && (this.tone.alone || this.carrier) : this.carrier;
+  }
+
+  /** Someone may be on the channel: any sign counts, before debounce and whatever their tone. */
+  get busy(): boolean {
+    return this.tone?.alone ? this.tone.present : this.reported || this.carrier;
+  }
+
+  report(present: boolean): void {
+    const { port, config } = this.context;
+    if (port.carrierSource === 'vox' || present === this.reported) return;
+    this.reported = present;
+    const { debounceMs } = config.radio.cos;
+    if (port.carrierSource === 'line' && debounceMs > 0) this.debounce.start(debounceMs);
+    else this.carrier = present;
+    this.onChange();
+  }
+
+  hear(samples: Int16Array): void {
+    const { port, config } = this.context;
+    if (port.carrierSource !== 'vox') return;
+    const { thresholdDb, hysteresisDb } = config.radio.cos;
+    const loud = rmsDb(samples) > thresholdDb - (this.carrier ? hysteresisDb : 0);
+    this.heardAudio = true;
+    this.quietMs = loud ? 0 : this.quietMs + (samples.length * 1000) / port.sampleRate;
+    if (loud && !this.starvation.running) this.starvation.start(VOX_STARVED_MS);
+    if (loud || this.quietMs >= VOX_HOLD_MS) this.setCarrier(loud);
+  }
+
+  requireTone(alone: boolean, detectMs: number): (present: boolean) => void {
+    const tone = { alone, present: false };
+    this.tone = tone;
+    this.lagMs += detectMs;
+    return (present) => {
+      if (present === tone.present) return;
+      tone.present = present;
+      this.onChange();
+    };
+  }
+
+  /** For when the port has gone, and can no longer say that the signal has. */
+  reset(): void {
+    this.debounce.cancel();
+    this.starvation.cancel();
+    this.reported = this.carrier = false;
+    if (this.tone) this.tone.present = false;
+  }
+
+  private checkStarvation(): void {
+    if (!this.heardAudio) this.setCarrier(false);
+    this.heardAudio = false;
+    if (this.carrier) this.starvation.start(VOX_STARVED_MS);
+  }
+
+  private setCarrier(present: boolean): void {
+    if (present === this.carrier) return;
+    this.carrier = present;
+    this.onChange();
+  }
+}

@@ -1,0 +1,86 @@
+import { Countdown } from '../../base/clock.ts';
+import type { OutgoingStream } from '../../zello/api.ts';
+import type { LinkContext } from '../context.ts';
+import type { OutboundOver } from './outbound-over.ts';
+
+/** Zello kills a stream that is sent much faster than this. */
+const BURST_PACKETS = 8;
+const CATCH_UP_SPEED = 1.09;
+
+/** One attempt to send an over: opens a stream, paces the packets into it, and closes it. */
+export class StreamSender {
+  private stream: OutgoingStream | undefined;
+  private state: 'sending' | 'closing' | 'done' = 'sending';
+  private sent = 0;
+  private confirmed = 0;
+  private allowance = BURST_PACKETS;
+  private allowanceAt = 0;
+  private readonly pacer: Countdown;
+
+  /** `onDone` is called once: with no error if the stream was closed in good order. */
+  constructor(
+    private readonly context: LinkContext,
+    readonly outbound: OutboundOver,
+    private readonly onDone: (error?: unknown) => void,
+  ) {
+    this.pacer = new Countdown(context.clock, () => this.send());
+  }
+
+  open(): void {
+    const { zello, port, config } = this.context;
+    const { tracked, to } = this.outbound;
+    const request = { ...to, sampleRate: port.sampleRate, packetMs: config.zello.packetMs, onBroken: this.finish };
+    zello.startStream(request).then((stream) => {
+      this.stream = stream;
+      tracked.over.streamIds.push(stream.id);
+      tracked.stopWaiting();
+      this.send();
+    }, this.finish);
+  }
+
+  /** Sends what the pace allows. Call it whenever the over changes. */
+  send(): void {
+    const { stream, outbound } = this;
+    if (!stream || this.state !== 'sending') return;
+    this.releaseConfirmed();
+    const now = this.context.clock.now();
+    const intervalMs = this.context.config.zello.packetMs / CATCH_UP_SPEED;
+    this.allowance = Math.min(BURST_PACKETS, this.allowance + (now - this.allowanceAt) / intervalMs);
+    this.allowanceAt = now;
+
+    while (this.state === 'sending') {
+      const packet = outbound.packet(this.sent - this.confirmed);
+      if (!packet) {
+        if (outbound.tracked.ended || outbound.tracked.dropped) this.close(stream);
+        return;
+      }
+      if (this.allowance < 1) {
+        if (!this.pacer.running) this.pacer.start(Math.ceil((1 - this.allowance) * intervalMs));
+        return;
+      }
+      this.allowance--;
+      this.sent++;
+      stream.send(packet);
+    }
+  }
+
+  private close(stream: OutgoingStream): void {
+    this.state = 'closing';
+    this.pacer.cancel();
+    stream.stop().then(() => this.finish(), this.finish);
+  }
+
+  private releaseConfirmed(): void {
+    const confirmed = this.stream?.confirmedPackets ?? 0;
+    if (confirmed > this.confirmed) this.outbound.confirm(confirmed - this.confirmed);
+    this.confirmed = confirmed;
+  }
+
+  private readonly finish = (error?: unknown): void => {
+    if (this.state === 'done') return;
+    this.state = 'done';
+    this.pacer.cancel();
+    this.releaseConfirmed();
+    this.onDone(error);
+  };
+}
