@@ -9,6 +9,10 @@ const DELAYED_AFTER_MS = 1000;
 const BY_CHOICE: readonly DropReason[] = ['notAllowed', 'private', 'receiveOnly', 'listenOnly', 'linkOff'];
 /** Audio dropped for these reasons is not shown to features either. */
 const WITHHELD: readonly DropReason[] = ['notAllowed', 'private', 'linkOff'];
+const ROUTES = {
+  traffic: { rx: 'Radio to Zello', tx: 'Zello to radio' },
+  announcement: { rx: 'Announcement to Zello', tx: 'Announcement on the air' },
+};
 
 /** The account of one over. It is settled, once, when its audio has ended and it has been delivered or dropped. */
 export class TrackedOver {
@@ -110,9 +114,8 @@ export class TrackedOver {
   }
 }
 
-function describe({ direction, talker }: Over, { outcome, reason, lengthMs, waitedMs }: OverResult): string {
-  const route = direction === 'rx' ? 'Radio to Zello' : 'Zello to radio';
+function describe({ kind, direction, talker }: Over, { outcome, reason, lengthMs, waitedMs }: OverResult): string {
   const delivered = outcome === 'delayed' ? `delivered after waiting ${seconds(waitedMs)}` : 'delivered';
   const fate = reason ? `dropped, because ${DROP_REASONS[reason]}` : delivered;
-  return `${route}${talker && `, ${talker}`}: ${seconds(lengthMs)}, ${fate}.`;
+  return `${ROUTES[kind][direction]}${talker && `, ${talker}`}: ${seconds(lengthMs)}, ${fate}.`;
 }

@@ -104,7 +104,7 @@ test('whatever happens, PTT drops in time, simplex waits, streams close and ever
     expect(s.radio.keyed).toBe(false);
     expect(s.zello.streams.filter((stream) => !stream.closed)).toEqual([]);
     for (const story of stories.values()) expect(story).toMatch(/^Sa*ER$/);
-    expect(s.matching(/^(Radio to Zello|Zello to radio)/)).toHaveLength(stories.size);
+    expect(s.matching(/^(Radio to Zello|Zello to radio|Announcement)/)).toHaveLength(stories.size);
     for (const { direction, outcome, streamIds, lengthMs, reason } of s.results) {
       outcomes.add(reason ?? outcome);
       if (direction !== 'rx' || outcome === 'dropped') continue;
