@@ -55,6 +55,7 @@ class Exchange {
   private readonly channels: Record<Direction, Channel>;
   private readonly turns: Turn[] = [];
   private readonly since: number;
+  private readonly beforeStart = new Set([0, 1, 'sessionstarted']);
   private unsent = 0;
   private windingUp = false;
   private lostChannels = 0;
@@ -129,6 +130,7 @@ class Exchange {
     };
     for (const [name, value] of Object.entries(query)) address.searchParams.set(name, String(value));
     return new ServiceSocket(address, { 'X-API-TOKEN': apiKey }, this.context, {
+      open: () => this.startAfter(index),
       message: (json) => this.receive(json),
       lost: (error) => {
         // At the end, one channel may close before the other has been read.
@@ -162,14 +164,16 @@ class Exchange {
     if (!message) return;
     const { type, segments, summary } = message;
     if (summary) this.summary = { ...this.summary, ...summary };
-    if (type === 'sessionstarted' && this.phase === 'starting') this.begin();
+    if (type === 'sessionstarted') this.startAfter(type);
     else if (type === 'sessionended') this.conclude(segments);
     else if (!segments.every((segment) => this.turnOf(segment)?.add(segment) ?? true)) {
       this.fail(new ServiceError('down', 'sent more words than anyone could say'));
     }
   }
 
-  private begin(): void {
+  /** One channel can hear that the session has started before the other is seen to be open. */
+  private startAfter(event: number | string): void {
+    if (!this.beforeStart.delete(event) || this.beforeStart.size > 0) return;
     this.phase = 'live';
     this.deadline.cancel();
     this.keepAlive.start(KEEP_ALIVE_MS);

@@ -1,0 +1,130 @@
+import { describe, expect, test } from 'vitest';
+import { samplesOf } from '../../src/audio/pcm.ts';
+import { assertWhole, realSpeech, tone } from '../support/speech.ts';
+import { KEY } from './servers/listen.ts';
+import { openAiServer } from './servers/openai.ts';
+import { transcribing } from './support.ts';
+
+async function setUp(serverOptions = {}, { path = '', ...settings } = {}, options = {}) {
+  const server = await openAiServer(serverOptions);
+  return { server, gateway: await transcribing({ provider: 'openai', url: server.url + path, ...settings }, options) };
+}
+
+const answer =
+  (status, body = '', headers = {}) =>
+  (response) =>
+    response.writeHead(status, headers).end(body);
+const never = () => {};
+
+describe('an OpenAI-compatible server', () => {
+  test('gets each over as a 16 kHz WAV, one at a time', async () => {
+    const settings = { path: '/v1/', language: 'de-CH', openai: { model: 'small' } };
+    const { server, gateway } = await setUp({}, settings, { sampleRate: 8000 });
+    const overs = [gateway.over({}, realSpeech(8000, 1)), gateway.over({ direction: 'tx' })];
+    await expect
+      .poll(() => gateway.transcripts)
+      .toEqual(overs.map((over) => ({ over, text: 'Hello world.', provider: 'openai' })));
+    const [{ fields, authorization, pcm }] = server.requests;
+    expect(fields).toEqual({ model: 'small', language: 'de', response_format: 'json' });
+    expect(authorization).toBe(`Bearer ${KEY}`);
+    assertWhole(realSpeech(16000, 1), samplesOf(pcm), 16000);
+  });
+
+  test('may be whisper.cpp, with its own path, no key and its mark for no speech', async () => {
+    const replies = [answer(200, '{"text":" [BLANK_AUDIO]\\n"}')];
+    const { server, gateway } = await setUp({ path: '/inference', replies }, { path: '/inference', apiKey: '' });
+    gateway.over();
+    await expect.poll(() => gateway.missed).toMatchObject([{ reason: 'no words were recognised' }]);
+    expect(server.requests[0].authorization).toBeUndefined();
+  });
+
+  test.each([
+    [/failed to read WAV/, answer(200, 'error: failed to read WAV')],
+    [/model is loading/, answer(200, '{"error":"model is loading"}')],
+    [/HTTP 500: out of memory/, answer(500, '{"error":{"message":"out of memory"}}')],
+    [/busy/, answer(429)],
+    [/HTTP 503/, answer(503)],
+    [/refused the key \(HTTP 401\)/, answer(401, '{"error":{"message":"Bad key test-k***"}}')],
+    [/HTTP 307.*transcription.url/, answer(307, '', { location: '/elsewhere' })],
+    [/over 1 MB/, answer(200, 'x'.repeat(2_000_000))],
+    [/hang up|ECONNRESET/, (response) => response.destroy()],
+    [/broke off/, (response) => response.write('{"te', () => response.destroy())],
+  ])('that is logged as %s is tried again', async (logged, reply) => {
+    const { gateway } = await setUp({ replies: [reply] });
+    gateway.over();
+    expect(await gateway.retry()).toMatch(logged);
+    await expect.poll(gateway.texts).toEqual(['Hello world.']);
+  });
+
+  test('that hangs is timed out', async () => {
+    const { server, gateway } = await setUp({ replies: [never] });
+    gateway.over();
+    await expect.poll(() => server.requests).toHaveLength(1);
+    await gateway.clock.advance(120_000);
+    expect((await gateway.failure()).message).toMatch(/raise transcription.openai.timeoutMs/);
+  });
+});
+
+describe('the backlog', () => {
+  test('backs off to a minute, warns once, and gives up on an over after fifteen', async () => {
+    const { gateway } = await setUp({ replies: Array(99).fill(answer(503)) });
+    gateway.over();
+    const pauses = [];
+    while (gateway.missed.length === 0) {
+      pauses.push((await gateway.failure()).pauseMs / 1000);
+      await gateway.clock.advance(1000 * pauses.at(-1));
+    }
+    expect(pauses).toEqual([1, 2, 4, 8, 16, 32, ...Array(14).fill(60)]);
+    expect(gateway.matching(/Trying again/).filter(({ level }) => level === 'warn')).toHaveLength(1);
+    expect(gateway.missed[0].reason).toMatch(/waited too long.*HTTP 503/);
+    expect(gateway.clock.pendingTimers).toBe(0);
+  });
+
+  test('lets later overs past one that the server cannot take', async () => {
+    const { gateway } = await setUp({ replies: Array(3).fill(answer(413)) });
+    const [bad, good] = [gateway.over(), gateway.over()];
+    for (let i = 0; i < 3; i++) await gateway.retry();
+    await expect.poll(() => gateway.transcripts).toMatchObject([{ over: good }]);
+    expect(gateway.missed).toMatchObject([{ over: bad }]);
+  });
+
+  test.each([
+    ['ten minutes of audio', 60_000, 10],
+    ['200 overs', 100, 200],
+  ])('holds %s, and marks the oldest that it drops', async (_, ms, held) => {
+    const { gateway } = await setUp({ replies: [answer(503)] });
+    const audio = tone(500, ms, 16000);
+    const overs = [gateway.over({}, audio)];
+    const { pauseMs } = await gateway.failure();
+    while (overs.length < held + 2) overs.push(gateway.over({}, audio));
+    expect(gateway.missed.map(({ over }) => over)).toEqual(overs.slice(0, 2));
+    expect(gateway.matching(/\(2 so far\): too much was already waiting/)).toHaveLength(1);
+    await gateway.clock.advance(pauseMs);
+    await expect.poll(() => gateway.transcripts.map(({ over }) => over)).toEqual(overs.slice(2));
+  });
+
+  test('transcribes the start of an endless over, and marks the rest', async () => {
+    const { gateway } = await setUp();
+    const [over, minute] = [gateway.begin(), tone(500, 60_000, 16000)];
+    for (let i = 0; i < 11; i++) gateway.say(over, minute);
+    await expect.poll(gateway.texts).toHaveLength(1);
+    gateway.say(over, minute);
+    gateway.finish(over);
+    await gateway.stop();
+    expect(gateway.texts()).toHaveLength(1);
+    expect(gateway.missed).toMatchObject([{ reason: expect.stringMatching(/all after 600.1 s/) }]);
+  });
+
+  test('at shutdown waits three seconds, then marks what is left and hangs up', async () => {
+    const { server, gateway } = await setUp({ replies: [undefined, never] });
+    const overs = [gateway.over(), gateway.over(), gateway.over()];
+    const stopping = gateway.stop();
+    await expect.poll(() => server.requests).toHaveLength(2);
+    await gateway.clock.advance(3000);
+    await stopping;
+    expect(gateway.transcripts).toMatchObject([{ over: overs[0] }]);
+    expect(gateway.missed).toEqual(overs.slice(1).map((over) => ({ over, reason: 'the gateway was stopping' })));
+    await expect.poll(() => server.requests[1].response.destroyed).toBe(true);
+    expect(gateway.clock.pendingTimers).toBe(0);
+  });
+});
