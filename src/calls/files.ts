@@ -5,6 +5,9 @@ import { codeOf } from '../base/errors.ts';
 /** Part of every file's name, so that one version never appends to or deletes another's data. */
 export const FORMAT_VERSION = 1;
 
+/** A segment takes no new call past this size, which is what bounds a reader's memory. */
+export const MAX_SEGMENT_BYTES = 256 * 1024;
+
 const NAME = /^(\d{8,12})\.v(\d+)\.(jsonl|audio)$/;
 
 /** Segments are numbered, not dated: their order must not depend on the wall clock. */

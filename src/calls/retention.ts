@@ -5,11 +5,10 @@ import { replaceFile } from '../base/durable-file.ts';
 import { messageOf } from '../base/errors.ts';
 import type { Log } from '../base/log.ts';
 import type { Config } from '../config/schema.ts';
-import { type CallFiles, unlessMissing } from './files.ts';
+import { type CallFiles, MAX_SEGMENT_BYTES, unlessMissing } from './files.ts';
 
 const HOUR_MS = 3_600_000;
 const DAY_MS = 24 * HOUR_MS;
-const MAX_SEGMENT_BYTES = 256 * 1024;
 /** Space is freed a segment at a time, so one segment takes no more than this share of it. */
 const MAX_SEGMENT_SHARE = 1 / 16;
 /** Recordings are deleted first, but text that fills more than this share has to make room for them. */
@@ -31,6 +30,7 @@ export class Retention {
   private current = 1;
   private currentSince: number | undefined;
   private readonly maxBytes: number;
+  private readonly startedAt: number;
   private readonly hourly: Countdown;
   private work = Promise.resolve();
 
@@ -41,6 +41,7 @@ export class Retention {
     private readonly clock: Clock,
   ) {
     this.maxBytes = settings.maxSizeMb * 1024 * 1024;
+    this.startedAt = clock.now();
     this.hourly = new Countdown(clock, () => {
       this.hourly.start(HOUR_MS);
       this.inTurn(() => this.prune());
@@ -101,7 +102,7 @@ export class Retention {
       for (const name of (await unlessMissing(readdir(folder))) ?? []) audioBytes += await sizeOf(join(folder, name));
       const textBytes = await sizeOf(this.files.segment(segment));
       const age = ages.get(String(segment));
-      const writtenAt = this.clock.now() - (typeof age === 'number' ? age * 1000 : 0);
+      const writtenAt = this.startedAt - (typeof age === 'number' ? age * 1000 : 0);
       this.usage.set(segment, { textBytes, audioBytes, writtenAt });
     }
   }

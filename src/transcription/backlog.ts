@@ -15,7 +15,8 @@ const FIRST_PAUSE_MS = 1000;
 const LONGEST_PAUSE_MS = 60_000;
 /** Scriptix blocks a key that it has refused three times in ten minutes. */
 const REFUSED_PAUSE_MS = 6 * 60_000;
-const STOP_GRACE_MS = 3000;
+/** Within the time that the gateway gives a feature to stop. */
+const STOP_GRACE_MS = 2000;
 const MAX_PROBLEM_LENGTH = 400;
 
 interface Job {

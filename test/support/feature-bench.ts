@@ -1,20 +1,14 @@
 import { onTestFinished } from 'vitest';
 import { Emitter } from '../../src/base/emitter.ts';
-import { resolveConfig } from '../../src/config/load.ts';
 import { captureLog } from './log.ts';
 import { ManualClock } from './manual-clock.ts';
-import { tempDir } from './temp.ts';
+import { testConfig } from './scenario.ts';
 
 let overCount = 0;
 
 /** Starts one feature, with the test in the link's place: it sends the events of an over, and no time passes. */
 export async function featureBench(start, settings = {}, { sampleRate = 16000, clock = new ManualClock() } = {}) {
-  const config = resolveConfig({
-    zello: { network: 'example', username: 'gateway', password: 'secret', channels: ['Dispatch'] },
-    radio: { type: 'usrp', usrp: { listen: '127.0.0.1:34001', peer: '127.0.0.1:32001' } },
-    ...settings,
-    stateDir: settings.stateDir ?? tempDir(),
-  });
+  const config = testConfig(settings);
   const { log, lines, matching } = captureLog();
   const link = { events: new Emitter(), sampleRate };
   const posts = [];

@@ -115,12 +115,12 @@ describe('the backlog', () => {
     expect(gateway.missed).toMatchObject([{ reason: expect.stringMatching(/all after 600.1 s/) }]);
   });
 
-  test('at shutdown waits three seconds, then marks what is left and hangs up', async () => {
+  test('at shutdown waits two seconds, then marks what is left and hangs up', async () => {
     const { server, gateway } = await setUp({ replies: [undefined, never] });
     const overs = [gateway.over(), gateway.over(), gateway.over()];
     const stopping = gateway.stop();
     await expect.poll(() => server.requests).toHaveLength(2);
-    await gateway.clock.advance(3000);
+    await gateway.clock.advance(2000);
     await stopping;
     expect(gateway.transcripts).toMatchObject([{ over: overs[0] }]);
     expect(gateway.missed).toEqual(overs.slice(1).map((over) => ({ over, reason: 'the gateway was stopping' })));
