@@ -9,7 +9,7 @@ import { within } from './within.ts';
 const FIRST_RETRY_MS = 1000;
 const SLOWEST_RETRY_MS = 60_000;
 /** At a stop, a delivery that is about to be accepted gets this long, so that the next start need not repeat it. */
-const STOP_GRACE_MS = 2000;
+const STOP_GRACE_MS = 1500;
 
 /** A failure that may pass. Any other error, but a ZelloError that says when to retry, is for good. */
 export class TryAgain extends Error {

@@ -1,0 +1,169 @@
+import { readFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { expect, test } from 'vitest';
+import { ZelloError } from '../../src/zello/api.ts';
+import { DOOR, startSite, startWebhook } from './site.ts';
+
+const YEAR_MS = 365 * 86_400_000;
+const offline = { before: ({ zello }) => zello.setOnline(false) };
+const localTime = (date) => date.toLocaleString('sv').slice(0, 16);
+
+test('an alarm is in the file before the first attempt', async () => {
+  const site = await startSite({ alarms: [DOOR] });
+  let onDisk;
+  site.zello.sendText = async () => {
+    onDisk = readFileSync(join(site.stateDir, 'outbox.jsonl'), 'utf8');
+  };
+  await site.set(22, true);
+  await site.texts();
+  expect(onDisk).toContain('Door open');
+});
+
+test('a template is filled in, and sent to one user of another channel', async () => {
+  const alarms = [{ ...DOOR, text: '{Name} at {site}, {date} {time}', channel: 'works', user: 'chief' }];
+  const site = await startSite({ alarms, zello: { channels: ['Dispatch', 'Works'] } });
+  await site.set(22, true);
+  await site.texts();
+  const text = `Door at Hill, ${localTime(site.clock.wallTime())}`;
+  expect(site.zello.texts).toEqual([{ text, channel: 'Works', for: 'chief' }]);
+});
+
+test('after an outage alarms come in order, dated by the corrected clock', async () => {
+  const site = await startSite({ alarms: [{ ...DOOR, clearText: 'Door shut' }] }, offline);
+  await site.radio.stop();
+  await site.set(22, true);
+  await site.clock.advance(840_000);
+  await site.set(22, false);
+  site.clock.jumpWallTime(3 * YEAR_MS);
+  site.zello.setOnline(true);
+  const when = localTime(new Date(site.clock.wallTime() - 840_050));
+  expect(await site.texts()).toEqual([`Door open (delayed: it happened 14 minutes ago, at ${when})`, 'Door shut']);
+});
+
+test('a restart keeps the age, and a reboot admits that it is unknown', async () => {
+  const boots = [
+    [{ id: 'first', uptimeMs: 3 * 3_600_000 }, /^Door open \(delayed: it happened 3 hours ago/],
+    [{ id: 'second', uptimeMs: 0 }, /^Door open \(delayed: from before a restart, when the clock read 202[56]/],
+  ];
+  for (const [boot, expected] of boots) {
+    const first = await startSite({ alarms: [DOOR] }, offline);
+    await first.set(22, true);
+    const second = await first.restart({ boot, before: ({ clock }) => clock.jumpWallTime(-30 * YEAR_MS) });
+    await second.clock.advance(100);
+    expect(await second.texts()).toEqual([expect.stringMatching(expected)]);
+  }
+});
+
+test('an alarm outlives its place in the config, and its channel', async () => {
+  const settings = { alarms: [{ ...DOOR, channel: 'Old' }], zello: { channels: ['Old'] } };
+  const first = await startSite(settings, offline);
+  await first.set(22, true);
+  const second = await first.restart({}, { alarms: [{ name: 'Other', pin: 23 }], zello: { channels: ['New'] } });
+  await second.texts();
+  expect(second.zello.texts).toMatchObject([{ text: expect.stringContaining('Door open'), channel: 'New' }]);
+});
+
+test('a passing refusal keeps the order, and holds up no other destination', async () => {
+  const site = await startSite({
+    alarms: [
+      DOOR,
+      { ...DOOR, name: 'B', pin: 23, text: 'second' },
+      { name: 'C', pin: 24, text: 'private', user: 'chief' },
+    ],
+  });
+  site.zello.refusals.push(new ZelloError('Not now.', 5000));
+  for (const pin of [22, 23, 24]) await site.set(pin, true);
+  await expect.poll(() => site.zello.texts).toMatchObject([{ text: 'private' }]);
+  await site.clock.advance(5000);
+  expect(await site.texts()).toEqual(['private', 'Door open', 'second']);
+});
+
+test('a refusal for good is reported with the alarm, and the next goes on', async () => {
+  const site = await startSite({ alarms: [{ ...DOOR, clearText: 'Door shut' }] });
+  site.zello.refusals.push(new ZelloError('Never.', undefined));
+  await site.set(22, true);
+  await site.set(22, false);
+  expect(await site.texts()).toEqual(['Door shut']);
+  expect(site.matching(/text for alarm "Door" is given up. Never.*Door open/)).toMatchObject([{ givenUp: 1 }]);
+});
+
+test('a webhook goes out while Zello is down, through errors and silence, and its URL stays secret', async () => {
+  const hook = await startWebhook([503, 'hang']);
+  const site = await startSite({ alarms: [{ ...DOOR, clearText: 'Door shut', webhook: hook.url }] }, offline);
+  await site.set(22, true);
+  const happenedAt = site.clock.wallTime().toISOString();
+  await site.set(22, false);
+  await site.runUntil(() => hook.accepted.length === 2);
+  const [raised, cleared] = hook.accepted;
+  expect(raised).toMatchObject({ version: 1, site: 'Hill', alarm: 'Door', kind: 'raised', happenedAt });
+  expect(cleared.kind).toBe('cleared');
+  expect(hook.requests.slice(0, 3).map(({ id }) => id)).toEqual([raised.id, raised.id, raised.id]);
+  await site.stop();
+  const written = JSON.stringify([site.lines, site.activity]) + readFileSync(join(site.stateDir, 'outbox.jsonl'));
+  expect(written).not.toContain('s3cret');
+});
+
+test('a stuck webhook holds up neither Zello nor another webhook, and is still owed after a stop', async () => {
+  const [stuck, sound] = [await startWebhook(['hang']), await startWebhook()];
+  const alarms = [
+    { ...DOOR, webhook: stuck.url },
+    { name: 'Mains', pin: 23, text: 'Mains failed', webhook: sound.url },
+  ];
+  const first = await startSite({ alarms });
+  await first.set(22, true);
+  await first.set(23, true);
+  await expect.poll(() => [first.board().outbox, stuck.requests.length]).toEqual([1, 1]);
+  expect([first.zello.texts.length, sound.accepted.length]).toEqual([2, 1]);
+
+  const second = await first.restart();
+  expect(await second.texts()).toEqual([]);
+  expect(stuck.accepted).toMatchObject([{ alarm: 'Door', delayed: true }]);
+});
+
+test.each([404, 302])('a webhook that answers %i is given up', async (status) => {
+  const hook = await startWebhook([status]);
+  const site = await startSite({ alarms: [{ ...DOOR, webhook: hook.url }] });
+  await site.set(22, true);
+  expect(await site.texts()).toEqual(['Door open']);
+  expect(site.matching(new RegExp(`webhook for alarm "Door" is given up.*${status}`))).toHaveLength(1);
+});
+
+test('it repeats until acknowledged, and a restart remembers which', async () => {
+  const first = await startSite({ alarms: [{ ...DOOR, repeatMs: 1000 }] });
+  await first.set(22, true);
+  await first.texts();
+  await first.clock.advance(1000);
+  expect(await first.texts()).toEqual(['Door open', 'Door open (repeat)']);
+
+  const second = await first.restart();
+  await second.clock.advance(1050);
+  expect(await second.texts()).toEqual(['Door open (repeat)']);
+  second.bus.emit('acknowledge', { by: 'test' });
+  await second.clock.advance(5000);
+  expect(await second.texts()).toHaveLength(1);
+
+  const third = await second.restart();
+  await third.clock.advance(5000);
+  expect(await third.texts()).toEqual([]);
+  expect(third.board().alarms).toMatchObject([{ active: true, acknowledged: true }]);
+});
+
+test('repeats do not pile up in an outage, and none is sent after the clear', async () => {
+  const site = await startSite({ alarms: [{ ...DOOR, repeatMs: 1000 }] });
+  await site.set(22, true);
+  await site.texts();
+  site.zello.setOnline(false);
+  await site.clock.advance(20_000);
+  expect(site.board().outbox).toBe(1);
+  await site.set(22, false);
+  site.zello.setOnline(true);
+  expect(await site.texts()).toEqual(['Door open']);
+});
+
+test('no timer runs while nothing happens, even with an alarm waiting for Zello', async () => {
+  const site = await startSite({ alarms: [DOOR] }, offline);
+  await site.radio.stop();
+  await site.set(22, true);
+  await expect.poll(() => site.clock.pendingTimers).toBe(0);
+  expect(site.board().outbox).toBe(1);
+});
