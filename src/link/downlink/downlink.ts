@@ -37,8 +37,6 @@ export class Downlink {
   receive(stream: IncomingStream, packet: Buffer, lostBefore: number): void {
     const message = this.arriving.get(stream);
     if (!message) return;
-    // The server may name the talker only after the first audio.
-    message.tracked.over.talker = stream.from;
     message.receive(packet, lostBefore);
     this.arbiter.follow(message);
   }
