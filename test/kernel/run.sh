@@ -23,36 +23,38 @@ node scripts/build.mjs
 root=$(mktemp -d)
 trap 'rm -rf "$root"' EXIT
 chmod 755 "$root"
-mkdir -p "$root"/{dev,etc,out,proc,root,run,sys,tmp,usr,var,opt/node,opt/radiogate/node_modules}
+mkdir -p "$root"/{dev,etc,opt,out,proc,root,run,sys,tmp,usr,var,scenarios}
 for folder in bin lib lib64 sbin; do ln -s "usr/$folder" "$root/$folder"; done
 cp "$(command -v busybox)" "$here/init" "$root/"
-for part in dist package.json config scripts systemd; do
-  [ ! -e "$part" ] || cp -r "$part" "$root/opt/radiogate/"
-done
+cp "$(node -p process.execPath)" "$root/node"
 for name in "$@"; do
-  node_modules/.bin/esbuild "$here/scenarios/$name.ts" --outfile="$root/opt/radiogate/scenarios/$name.js" \
+  node_modules/.bin/esbuild "$here/scenarios/$name.ts" --outfile="$root/scenarios/$name.js" \
     --bundle --format=esm --platform=node --packages=external --sourcemap=inline --log-level=warning
 done
-chmod -R a+rX "$root/opt"
 
-shares=()
-share() {
-  shares+=(-virtfs "local,mount_tag=$1,path=${2//,/,,},security_model=none,multidevs=remap${3:+,$3}")
-}
-share root "$root"
-share usr /usr readonly=on
-share modules "$(realpath node_modules)" readonly=on
-share node "$(dirname "$(node -p process.execPath)")" readonly=on
+# The guest gets the package as it is installed: what it ships, and what its run-time dependencies load.
+dependencies=$(node -p "Object.entries(require('./package-lock.json').packages)
+  .filter(([path, { dev }]) => path && !dev && fs.existsSync(path)).map(([path]) => path).join(' ')")
+# shellcheck disable=SC2086
+{
+  for part in package.json $(node -p "require('./package.json').files.join(' ')"); do [ ! -e "$part" ] || echo "$part"; done
+  find $dependencies -type f -regex '.*\.\([cm]?js\|json\|node\)' | sort -u
+} | tar -cf "$root/package.tar" --owner=0 --group=0 --mode=a+rX --hard-dereference -T - -C "$root" scenarios
+
+shares=(
+  -virtfs "local,mount_tag=root,path=${root//,/,,},security_model=none,multidevs=remap"
+  -virtfs "local,mount_tag=usr,path=/usr,security_model=none,multidevs=remap,readonly=on"
+)
+boot="console=ttyS0 loglevel=1 panic=-1 root=root rw rootfstype=9p rootflags=trans=virtio,cache=loose,msize=512000"
 
 failed=()
 for name in "$@"; do
   echo "=== $name"
   # With icount the guest's time is counted in instructions, so a slow or busy host makes it late but never starves it.
   timeout --foreground "${RIG_TIMEOUT_S:-1200}" qemu-system-x86_64 \
-    -accel tcg -icount "${RIG_ICOUNT:-shift=0,sleep=off}" -rtc clock=vm -cpu max -m 1024 \
+    -accel tcg -icount shift=0,sleep=off -rtc clock=vm -cpu max -m 1024 \
     -display none -monitor none -nic none -no-reboot -serial stdio -serial null "${shares[@]}" -kernel "$kernel" \
-    -append "console=ttyS0 loglevel=1 panic=-1 root=root rw rootfstype=9p rootflags=trans=virtio init=/init SCENARIO=$name" \
-    </dev/null || true
+    -append "$boot init=/init SCENARIO=$name RIG_LOGS=${RIG_LOGS:-}" </dev/null || true
   [ "$(cat "$root/out/$name" 2>/dev/null)" = 0 ] || failed+=("$name")
 done
 

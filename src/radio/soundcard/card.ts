@@ -7,7 +7,9 @@ import { CardOutput } from './card-output.ts';
 
 const CHECK_MS = 500;
 /** Counted in checks and not in time, so that a stall of this process is not blamed on the card. */
-const STALLED_CHECKS = 4;
+const SILENT_CHECKS = 4;
+/** Fewer, so that the card is reopened before the link gives up on the over. */
+const STUCK_CHECKS = 2;
 
 export interface CardListener {
   audio(samples: Int16Array): void;
@@ -92,8 +94,8 @@ export class Card {
     const { capture, playback } = this.context.config.radio;
     const remedy = 'Check its cable and its power, and keep RF away from it.';
     this.stuckChecks = this.output?.isPlaying() === false ? this.stuckChecks + 1 : 0;
-    if (this.stuckChecks >= STALLED_CHECKS) throw new Error(`The sound card ${playback} does not play. ${remedy}`);
-    if (this.input && ++this.silentChecks > STALLED_CHECKS) {
+    if (this.stuckChecks >= STUCK_CHECKS) throw new Error(`The sound card ${playback} does not play. ${remedy}`);
+    if (this.input && ++this.silentChecks > SILENT_CHECKS) {
       throw new Error(`The sound card ${capture} delivers no audio. ${remedy}`);
     }
     this.watchdog.start(CHECK_MS);

@@ -18,7 +18,7 @@ import { sleep, until } from '../rig/wait.ts';
 
 const chip = createGpioChip();
 const isKeyed = () => chip.isHigh(17);
-const zello = { network: 'rig', username: 'gateway', password: 'secret', channels: ['Rig'] };
+const zello = { url: 'ws://127.0.0.1:1', username: 'gateway', password: 'secret', channels: ['Rig'] };
 
 // softvol gives the card a mixer control, which snd-aloop lacks.
 const control = 'control { name "Speaker Playback Volume" card Loopback }';
