@@ -37,7 +37,11 @@ export function createRoutes(context: FeatureContext, status: StatusBoard, tally
   async function switchLink(exchange: Exchange): Promise<void> {
     const { enabled } = await readJson(exchange.request);
     if (typeof enabled !== 'boolean') throw new Refusal(400, 'Send {"enabled": false} or {"enabled": true}.');
-    link.setEnabled(enabled, sender(exchange));
+    if (enabled !== link.status().enabled) {
+      const by = sender(exchange);
+      link.setEnabled(enabled, by);
+      bus.emit('activity', { kind: 'control', text: `The link was switched ${enabled ? 'on' : 'off'} by ${by}.` });
+    }
     sendJson(exchange.response, status.read());
   }
 

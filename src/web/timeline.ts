@@ -26,14 +26,14 @@ function describeOver(over: Over, { outcome, reason, lengthMs, waitedMs }: OverR
 export class Timeline {
   readonly events = new Emitter<{ entry: [entry: TimelineEntry] }>();
   private readonly entries: (Omit<TimelineEntry, 'at'> & { time: number })[] = [];
-  private readonly lastSaid = { zello: '', radio: '', control: '' };
+  private readonly lastSaid = { zello: '', radio: '' };
 
   constructor(private readonly context: FeatureContext) {}
 
   listen(): (() => void)[] {
     const { link, zello, bus } = this.context;
     return [
-      link.events.on('status', () => this.noteLink()),
+      link.events.on('status', () => this.noteRadio()),
       link.events.on('overResult', (over, result) =>
         this.add(over.direction, describeOver(over, result), result.outcome === 'dropped'),
       ),
@@ -57,12 +57,10 @@ export class Timeline {
     if (state === 'offline') this.noteChange('zello', `Zello is offline. ${problem}`.trim(), true);
   }
 
-  private noteLink(): void {
-    const { enabled, radioProblem } = this.context.link.status();
+  private noteRadio(): void {
+    const { radioProblem } = this.context.link.status();
     if (radioProblem !== undefined) this.noteChange('radio', `The radio port is down. ${radioProblem}`, true);
     else if (this.lastSaid.radio) this.noteChange('radio', 'The radio port is up.', false);
-    if (!enabled) this.noteChange('control', 'The link is off.', true);
-    else if (this.lastSaid.control) this.noteChange('control', 'The link is on.', false);
   }
 
   private noteChange(kind: keyof Timeline['lastSaid'], text: string, trouble: boolean): void {

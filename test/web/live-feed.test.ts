@@ -57,13 +57,13 @@ test('changes are pushed, and a quiet gateway still sends a heartbeat', async ()
 });
 
 test('the timeline tells what happened before anyone looked, at the right time after the clock is set', async () => {
-  const { web, clock, zello, radio, link, zelloSays, rate } = await startWeb();
+  const { web, clock, zello, radio, post, zelloSays, rate } = await startWeb();
   zello.setOnline(false);
   zello.setOnline(false);
   zello.setOnline(true);
   radio.unplug();
   radio.plugIn();
-  link.setEnabled(false, 'the test');
+  await post('/api/link', { enabled: false });
   zelloSays('maria\n\nevent: status', tone(1000, 600, rate));
   await clock.advance(2000);
   clock.jumpWallTime(365 * 86_400_000);
@@ -76,7 +76,7 @@ test('the timeline tells what happened before anyone looked, at the right time a
     'Zello is online.',
     'The radio port is down. The simulated sound card is unplugged.',
     'The radio port is up.',
-    'The link is off.',
+    'The link was switched off by the status page (127.0.0.1).',
     expect.stringMatching(/^maria.*to the radio.*Dropped: the link is switched off\.$/s),
   ]);
   expect(timeline[0].at).toBe('2027-01-01T00:00:00.000Z');
