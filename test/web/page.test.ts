@@ -1,16 +1,128 @@
+import { once } from 'node:events';
+import { createServer } from 'node:http';
 import { describe, expect, onTestFinished, test } from 'vitest';
 import { start } from '../../src/web/feature.ts';
+import { startCli } from '../support/cli.ts';
 import { tone } from '../support/speech.ts';
+import { tempDir } from '../support/temp.ts';
 import { useBrowser } from './browser.ts';
-import { alarmBoard, startWeb } from './support.ts';
+import { alarmBoard, ask, startWeb, TOKEN } from './support.ts';
 
 const RX = '[data-direction=rx]';
 const TX = '[data-direction=tx]';
 
 const open = useBrowser();
 
-// On the real link with a manual clock, for the states that the demo never reaches.
-describe('the page', () => {
+/** The demo talks in real time. */
+const PATIENCE = { timeout: 90_000 };
+
+async function startDemo(env = {}) {
+  const demo = startCli(['demo', '--listen', '127.0.0.1:0', '--output', tempDir()], { env });
+  const printedUrl = () => /status page is at (http:\S+)/.exec(demo.output.stdout)?.[1];
+  await expect.poll(printedUrl, PATIENCE).toBeDefined();
+  return { ...demo, url: printedUrl() };
+}
+
+async function startOtherSite() {
+  const server = createServer((_, response) => response.setHeader('content-type', 'text/html').end('<p>Other</p>'));
+  await once(server.listen(0, '127.0.0.1'), 'listening');
+  onTestFinished(() => void server.close().closeAllConnections());
+  return server.address().port;
+}
+
+describe('against the running demo', () => {
+  test('an operator follows the demo on a phone, and works it by keyboard', { timeout: 240_000 }, async () => {
+    const { url, child, output } = await startDemo();
+    const { page, text, requests } = await open(url);
+    const status = async () => (await ask(url, '/api/status')).json;
+    const level = (name: string) => expect.poll(() => page.getByLabel(name).evaluate(({ value }) => value), PATIENCE);
+    await text('#zello').toMatch(/Zello online\s+Dispatch · \d+ users? online/);
+
+    await page.getByText('Receiving').waitFor(PATIENCE);
+    await level('RX level').toBeGreaterThan(-30);
+    await page.getByText('Transmitting').waitFor(PATIENCE);
+    await level('TX level').toBeGreaterThan(-30);
+
+    await page.getByRole('button', { name: /^Play/ }).last().press('Enter', PATIENCE);
+    await expect.poll(() => page.getByRole('slider').evaluate(({ value }) => Number(value))).toBeGreaterThan(0);
+
+    await expect.poll(() => page.locator('.call .tag').allInnerTexts(), PATIENCE).toContain('TX');
+    const { calls } = (await ask(url, '/api/calls')).json;
+    const { talker } = calls.findLast(({ direction }) => direction === 'tx');
+    await page.getByRole('searchbox').fill(talker.toUpperCase());
+    await expect
+      .poll(async () => new Set(await page.locator('.call .talker').allInnerTexts()))
+      .toEqual(new Set([talker]));
+    await page.getByRole('searchbox').fill('nobody');
+    await text('#calls-note').toBe('No call matches “nobody”.');
+
+    await page.getByRole('button', { name: /^Acknowledge/ }).press('Enter', PATIENCE);
+    await text('#alarms').toContain('Acknowledged');
+    await text('#timeline').toContain('acknowledged by the status page');
+
+    await page.getByRole('switch').focus();
+    await page.getByText('Transmitting').waitFor(PATIENCE);
+    await page.keyboard.press('Space');
+    await text('#notices').toContain('The link is off');
+    expect(await status()).toMatchObject({ link: { enabled: false }, radio: { keyed: false } });
+    await page.getByRole('switch').click();
+    await expect.poll(status).toMatchObject({ link: { enabled: true } });
+
+    expect(requests.filter((request) => !request.startsWith(url))).toEqual([]);
+    expect(output.stdout).not.toMatch(/turned a client away|ERROR/);
+    child.kill('SIGTERM');
+    await text('#lost').toContain('No contact with the gateway');
+  });
+
+  test('a phone signs in by name, and another site in its browser gets nothing', { timeout: 120_000 }, async () => {
+    const demo = await startDemo({ RADIOGATE_WEB_TOKEN: TOKEN });
+    const url = demo.url.replace('127.0.0.1', 'gateway.test');
+    const { page, text, requests, faults } = await open(url);
+    const signIn = async (token: string) => {
+      await page.getByLabel('Token').fill(token);
+      await page.keyboard.press('Enter');
+    };
+    await signIn('wrong');
+    await text('#problem').toContain('not this gateway’s token');
+    await signIn(TOKEN);
+    await text('#zello').toContain('Zello online');
+    expect(await page.evaluate(() => document.cookie)).toBe('');
+
+    // Another port of the same host is the hardest case: the browser sends it the cookie.
+    const port = await startOtherSite();
+    for (const site of [`http://other.test:${port}/`, `http://gateway.test:${port}/`]) {
+      await page.goto(site);
+      const read = await page.evaluate(async (gateway) => {
+        const off = { method: 'POST', body: '{"enabled":false}', credentials: 'include' };
+        const attempts = await Promise.allSettled([
+          fetch(`${gateway}api/status`, { credentials: 'include' }),
+          fetch(`${gateway}api/link`, { ...off, mode: 'no-cors' }),
+          fetch(`${gateway}api/link`, { ...off, headers: { 'content-type': 'application/json' } }),
+        ]);
+        const frame = Object.assign(document.createElement('iframe'), { src: gateway });
+        await new Promise((onload) => document.body.append(Object.assign(frame, { onload })));
+        return attempts.filter(({ value }) => value?.ok).length;
+      }, url);
+      expect(read).toBe(0);
+      expect(await page.frames()[1].title()).not.toContain('radiogate');
+    }
+    expect(faults.splice(0).filter((fault) => !fault.includes('frame-ancestors'))).toEqual([]);
+
+    await page.goto(url);
+    await text('#link-switch').toContain('Link on');
+    await page.getByRole('button', { name: 'Sign out' }).click();
+    await page.getByLabel('Token').waitFor();
+    expect([...requests, demo.output.stdout].join()).not.toContain(TOKEN);
+  });
+
+  test('with no token, the demo is not shown under a name that was rebound to it', { timeout: 120_000 }, async () => {
+    const { url } = await startDemo();
+    const { text } = await open(url.replace('127.0.0.1', 'rebound.test'));
+    await text('body').toContain('Open the page at localhost or by IP address');
+  });
+});
+
+describe('in states that the demo never reaches', () => {
   test('says why Zello is offline, why the radio is down, and when the audio clips', async () => {
     const { web, zello, radio, radioSays, clock, rate } = await startWeb();
     const { page, text } = await open(web.url);

@@ -21,12 +21,14 @@ export const callRows = {
 
   update(row, call) {
     const { time, channel, lengthMs, peakDb, transcript, notTranscribed, summary } = call;
-    const peak = lengthMs > 0 && `peak ${String(Math.round(peakDb)).replace('-', '−')}\u00a0dB`;
+    const peak = lengthMs > 0 && `peak\u00a0${String(Math.round(peakDb)).replace('-', '−')}\u00a0dB`;
     const notes = [notTranscribed && `Not transcribed: ${notTranscribed}`, summary && `Summary: ${summary.text}`];
     const texts = {
       '.talker': talkerName(call),
       time: timeLabel(time),
-      '.facts': [channel, seconds(lengthMs), peak].filter(Boolean).join(' · '),
+      '.facts': [channel, seconds(lengthMs), call.kind === 'announcement' ? 'announcement' : peak]
+        .filter(Boolean)
+        .join(' · '),
       '.outcome': describeOutcome(call),
       '.transcript': transcript?.text ? `${transcript.text}${transcript.partial ? '…' : ''}` : '',
       '.note': notes.filter(Boolean).join(' · '),

@@ -2,7 +2,7 @@ import { setText } from './dom.js';
 
 const FLOOR_DB = -60;
 const SEGMENT_DB = 2;
-const MARKS_DB = [-60, -48, -36, -24, -12, -6, 0];
+const MARKS_DB = [-60, -48, -36, -24, -12, 0];
 const FALL_DB_PER_MS = 0.04;
 const MAX_STEP_MS = 100;
 const HOLD_MS = 1500;

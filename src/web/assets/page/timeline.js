@@ -22,7 +22,7 @@ function createRow({ at, kind, text, trouble }) {
   if (trouble) row.dataset.tone = 'warn';
   row.querySelector('time').dateTime = at;
   setText(row.querySelector('.tag'), TAGS[kind] ?? kind);
-  setText(row.querySelector('bdi'), text);
+  setText(row.querySelector('bdi'), text.replace(/(\d) s\b/g, '$1\u00a0s'));
   return row;
 }
 
