@@ -63,6 +63,7 @@ function readTalker(packet: Buffer): string {
 export class UsrpWriter {
   private readonly packet = Buffer.alloc(PACKET_BYTES);
   private sequence = 0;
+  private keyed = false;
 
   voice(frame: Int16Array): Buffer {
     this.begin(VOICE, true);
@@ -70,9 +71,9 @@ export class UsrpWriter {
     return this.packet;
   }
 
-  /** As long as a voice packet, since some programs read no other length. */
+  /** As long as a voice packet, since some programs read no other length. It leaves the key as it is. */
   talker(name: string): Buffer {
-    this.begin(TEXT, false);
+    this.begin(TEXT, this.keyed);
     this.packet.fill(0, HEADER_BYTES);
     const nameBytes = this.packet.write(printable(name), CALL_SIGN_AT, MAX_NAME_LENGTH);
     this.packet[HEADER_BYTES] = TALKER_TAG;
@@ -86,6 +87,7 @@ export class UsrpWriter {
   }
 
   private begin(type: number, keyed: boolean): void {
+    this.keyed = keyed;
     this.packet.writeUInt32BE(MAGIC, 0);
     this.packet.writeUInt32BE(this.sequence, SEQUENCE_AT);
     this.packet.writeUInt32BE(keyed ? 1 : 0, KEYUP_AT);

@@ -59,3 +59,10 @@ test('reads the type in either byte order', () => {
   packet.writeUInt32BE(2, 20);
   expect(parseUsrp(packet)).toMatchObject({ kind: 'talker', name: 'N0CALL' });
 });
+
+test('a change of talker in mid-over leaves the key down', () => {
+  const writer = new UsrpWriter();
+  const keyup = (packet) => packet.readUInt32BE(12);
+  const steps = [() => writer.talker('a'), () => writer.voice(new Int16Array(160)), () => writer.talker('b')];
+  expect([...steps, () => writer.unkey(), ...steps].map((step) => keyup(step()))).toEqual([0, 1, 1, 0, 0, 1, 1]);
+});
