@@ -1,8 +1,14 @@
+import { HighPass } from '../audio/high-pass.ts';
 import { gainOf } from '../audio/levels.ts';
+import { Limiter } from '../audio/limiter.ts';
 import { concat, samplesIn, toSample } from '../audio/pcm.ts';
+import type { SignallingSettings } from '../config/sections/signalling.ts';
 
 /** Notes swell and fade over this time, so that they do not click. */
 const RAMP_MS = 4;
+const VOICE_FROM_HZ = 300;
+/** Parts the courtesy tone from the last word. */
+const COURTESY_PAUSE_MS = 100;
 
 // biome-ignore format: one row for each group of characters
 const MORSE: Record<string, string> = {
@@ -13,7 +19,7 @@ const MORSE: Record<string, string> = {
   '/': '-..-.', '.': '.-.-.-', ',': '--..--', '?': '..--..', '=': '-...-', '-': '-....-',
 };
 
-export function note(hz: number, ms: number, levelDb: number, sampleRate: number): Int16Array {
+function note(hz: number, ms: number, levelDb: number, sampleRate: number): Int16Array {
   const length = samplesIn(ms, sampleRate);
   const ramp = samplesIn(RAMP_MS, sampleRate);
   const peak = 32767 * gainOf(levelDb);
@@ -23,8 +29,16 @@ export function note(hz: number, ms: number, levelDb: number, sampleRate: number
   });
 }
 
+export function courtesyTone(
+  { tonesHz, lengthMs, levelDb }: SignallingSettings['courtesyTone'],
+  sampleRate: number,
+): Int16Array {
+  const pause = new Int16Array(samplesIn(COURTESY_PAUSE_MS, sampleRate));
+  return concat([pause, ...tonesHz.map((hz) => note(hz, lengthMs, levelDb, sampleRate))]);
+}
+
 /** Each character ends in its gap, so that an ID stays readable when an over follows it at once. */
-export function morse(text: string, style: { wpm: number; toneHz: number; levelDb: number }, sampleRate: number) {
+export function morse(text: string, style: SignallingSettings['stationId'], sampleRate: number): Int16Array {
   const dotMs = 1200 / style.wpm;
   const gap = (dots: number) => new Int16Array(samplesIn(dots * dotMs, sampleRate));
   const element = (mark: string) => note(style.toneHz, mark === '.' ? dotMs : 3 * dotMs, style.levelDb, sampleRate);
@@ -40,8 +54,14 @@ export function morse(text: string, style: { wpm: number; toneHz: number; levelD
 export function undertone(hz: number, levelDb: number, sampleRate: number): (frame: Int16Array) => void {
   const level = gainOf(levelDb);
   const step = (2 * Math.PI * hz) / sampleRate;
+  // A deep voice would mask the tone. Filtering it out raises the peaks, so that is done at half level.
+  const highPass = new HighPass(VOICE_FROM_HZ, sampleRate);
+  const limiter = new Limiter(6, sampleRate);
   let phase = 0;
   return (frame) => {
+    for (let n = 0; n < frame.length; n++) frame[n] = (frame[n] ?? 0) / 2;
+    highPass.process(frame);
+    limiter.process(frame);
     for (let n = 0; n < frame.length; n++) {
       frame[n] = toSample((frame[n] ?? 0) * (1 - level) + 32767 * level * Math.sin(phase + n * step));
     }

@@ -1,7 +1,7 @@
 import { expect, test } from 'vitest';
-import { CHANNELS } from './channels.ts';
+import { CHANNELS, highPassed } from './channels.ts';
 import { dtmfContest } from './multimon.ts';
-import { ALL_KEYS, decode, dtmf, mix, noisy, sequence, silence, sine } from './synth.ts';
+import { ALL_KEYS, decode, deEmphasis, dtmf, lengthMs, mix, noisy, sequence, silence, sine } from './synth.ts';
 
 const keysIn = (audio) =>
   decode(sequence(silence(100), audio))
@@ -45,6 +45,11 @@ test.each([40, 43, 47, 100])('tells repeated keys apart across a gap of %i ms', 
 test('a long press is one key, through noise and a dropout of 10 ms', () => {
   const half = dtmf('5', { onMs: 2500, offMs: 10, twistDb: 8 });
   expect(decode(noisy(sequence(half, half), 0.15, 0))).toMatchObject([{ type: 'dtmf', digit: '5' }]);
+});
+
+test('reads keys in de-emphasised noise nearly as loud as they are', () => {
+  const keys = dtmf(ALL_KEYS);
+  expect(keysIn(mix(keys, highPassed(deEmphasis(noisy(silence(lengthMs(keys)), 0.15, 3)))))).toBe(ALL_KEYS);
 });
 
 test('two keys of one row pressed together are no key', () => {

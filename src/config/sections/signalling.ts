@@ -47,7 +47,10 @@ export const signalling = {
     ),
   },
   mdc1200: {
-    enabled: flag({ doc: 'Decode MDC-1200 unit IDs and emergencies. Implied by `units`.', default: false }),
+    enabled: flag({
+      doc: 'Decode MDC-1200 unit IDs and emergencies. Implied by `units`, or by an alarm on them.',
+      default: false,
+    }),
     units: entries(
       { id: unitId('The unit ID.'), alias: text({ doc: 'Shown as the talker.', default: '', max: 64 }) },
       { doc: 'Names for unit IDs.', max: 5000 },
@@ -103,11 +106,12 @@ export const signalling = {
 
 export type SignallingSettings = Config['signalling'];
 
-/** Which parts the settings switch on. */
-export function signallingParts({ pages, mdc1200, dtmf, ctcss, stationId, courtesyTone }: SignallingSettings) {
+/** Which parts the config switches on. An alarm switches on the decoder that it waits for. */
+export function signallingParts({ signalling, alarms }: Config) {
+  const { pages, mdc1200, dtmf, ctcss, stationId, courtesyTone } = signalling;
   return {
-    pages: pages.enabled || pages.toneSets.length > 0,
-    mdc1200: mdc1200.enabled || mdc1200.units.length > 0,
+    pages: pages.enabled || pages.toneSets.length > 0 || alarms.some(({ event }) => event === 'tonePage'),
+    mdc1200: mdc1200.enabled || mdc1200.units.length > 0 || alarms.some(({ event }) => event === 'mdcEmergency'),
     dtmf: dtmf.enabled || dtmf.codes.length > 0,
     toneSquelch: ctcss.rxHz !== undefined,
     undertone: ctcss.txHz !== undefined,
@@ -117,7 +121,7 @@ export function signallingParts({ pages, mdc1200, dtmf, ctcss, stationId, courte
 }
 
 export function usesSignalling(config: Config): boolean {
-  return Object.values(signallingParts(config.signalling)).includes(true);
+  return Object.values(signallingParts(config)).includes(true);
 }
 
 /** A code as the decoder spells it. */

@@ -30,6 +30,11 @@ export class DecoderBank {
     for (const decoder of this.decoders) decoder.push(converted);
   }
 
+  /** Lets the decoders hear a pause, for a source that sends nothing during one. */
+  pause(ms: number): void {
+    this.push(this.silence.subarray(0, samplesIn(ms, this.sampleRate)));
+  }
+
   /** The audio has stopped, so whatever was still sounding is reported. More audio may follow. */
   finish(): void {
     this.push(this.silence);

@@ -14,17 +14,18 @@ const MAX_TWIST = powerOf(14);
 /** Hum and CTCSS lie below this band, and count for nothing. */
 const VOICE_FROM_HZ = 280;
 const VOICE_TO_HZ = 3400;
+const RUMBLE_TO_HZ = 600;
 
 /** Evidence needed for a digit, and for the mere suspicion of one. A frame gives 1 to 3, by how pure it is. */
 const SURE = 8;
-const SUSPECT = 4;
-const MIN_FRAMES = 2.8;
+const SUSPECT = 5;
+const MIN_FRAMES = 2.6;
 /** A key that is missing for this many frames was released. */
 const RELEASE_FRAMES = 4;
 /** Nor is it held for longer than this under something louder. */
 const MAX_MASKED_FRAMES = 25;
 /** A voice glides, where a key keeps its pitch. */
-const MAX_WANDER_HZ = 18;
+const MAX_WANDER_HZ = 22;
 
 function nearest(tones: number[], hz: number): number {
   for (let index = 0; index < tones.length; index++) if (Math.abs(hz / tones[index]! - 1) <= TOLERANCE) return index;
@@ -109,23 +110,34 @@ export class DtmfDecoder implements Decoder {
     else if (this.held) this.onSounding?.(this.held.atMs, spectrum.atMs);
   }
 
-  /** How much this frame says for a digit. Speech has other peaks of like size, where noise has many small ones. */
+  /**
+   * How much this frame says for a digit, from 0 to 3. Speech has other peaks of like size, where noise has many small
+   * ones. The ratios part noisy digits from real speech: after changing one, run the speech tests and the benchmark.
+   */
   private weigh(low: number, high: number): number {
     const { spectrum } = this;
     const lowPower = spectrum.powerAt(low);
     const highPower = spectrum.powerAt(high);
     const weaker = Math.min(lowPower, highPower);
     if (weaker < MIN_POWER || Math.max(lowPower, highPower) > weaker * MAX_TWIST) return 0;
-    const rival = spectrum.powerAt(spectrum.strongest(VOICE_FROM_HZ, VOICE_TO_HZ, low, high));
-    if (weaker < 1.2 * rival) return 0;
     const contrast = Math.min(spectrum.contrastAt(low), spectrum.contrastAt(high));
     if (contrast < 1.5) return 0;
-    if (weaker > 20 * rival && contrast > 25) return 3;
+    const clarity = contrast > 4 ? 3 : contrast > 2.7 ? 2 : 1;
+
+    const rivalBin = spectrum.strongest(VOICE_FROM_HZ, VOICE_TO_HZ, low, high);
+    const rival = spectrum.powerAt(rivalBin);
     const rest = spectrum.powerBetween(VOICE_FROM_HZ, VOICE_TO_HZ) - lowPower - highPower;
-    const restIsNoise = rest > 6 * rival;
-    if (!restIsNoise) return weaker > 2.5 * rival && contrast > 4 ? 1 : 0;
-    if (weaker > 2.5 * rival && contrast > 4) return 3;
-    return weaker > 1.6 * rival && contrast > 2.7 ? 2 : 1;
+    if (weaker > 20 * rival && contrast > 25) return 3;
+
+    // De-emphasis piles noise up below the tones, in humps that are blunter than a voice's harmonics.
+    const highRival = spectrum.powerAt(spectrum.strongest(RUMBLE_TO_HZ, VOICE_TO_HZ, low, high));
+    const restIsRumble = weaker > 3.5 * highRival && spectrum.contrastAt(rivalBin) < 4;
+    if (restIsRumble && lowPower + highPower > 0.5 * rest) return clarity;
+
+    const lead = weaker / rival;
+    const restIsHiss = rest > 6 * rival;
+    if (restIsHiss && lead > 1.2) return Math.min(clarity, lead > 2.5 ? 3 : lead > 1.6 ? 2 : 1);
+    return lead > 2.5 && clarity === 3 ? 1 : 0;
   }
 
   private gather(key: string, low: number, high: number, weight: number): void {

@@ -16,6 +16,7 @@ const ONSET_FRAMES = 5;
 export class Tone {
   endMs: number;
   frames = 1;
+  private weight = 0;
 
   constructor(
     public hz: number,
@@ -35,10 +36,12 @@ export class Tone {
   }
 
   /** Takes in a frame if it is on this tone. The closest paging tones are 2.5% apart, and 8 Hz. */
-  extend(hz: number, endMs: number): boolean {
+  extend(hz: number, power: number, endMs: number): boolean {
     if (Math.abs(hz - this.hz) > Math.max(5, 0.007 * this.hz)) return false;
     this.frames++;
-    this.hz += (hz - this.hz) / this.frames;
+    // The weak frames at a tone's edges are the least exact.
+    this.weight += power ** 2;
+    this.hz += ((hz - this.hz) * power ** 2) / this.weight;
     this.endMs = endMs;
     return true;
   }
@@ -66,10 +69,12 @@ export class SteadyTones {
   private onFrame(): void {
     const { atMs, hopMs } = this.spectrum;
     const endMs = atMs + hopMs / 2;
-    const hz = this.loneTone();
-    if (hz === undefined || this.tone?.extend(hz, endMs)) {
+    const bin = this.lonePeak();
+    const hz = this.spectrum.hzAt(bin);
+    const power = this.spectrum.powerAt(bin);
+    if (bin === 0 || this.tone?.extend(hz, power, endMs)) {
       if (this.next && endMs - this.next.endMs > 2 * hopMs) this.next = undefined;
-    } else if (!this.next?.extend(hz, endMs)) {
+    } else if (!this.next?.extend(hz, power, endMs)) {
       this.next = new Tone(hz, endMs - hopMs, hopMs);
     }
 
@@ -82,22 +87,22 @@ export class SteadyTones {
     this.listener.onFrame(endMs, this.tone);
   }
 
-  /** The frequency of the one peak that stands above the rest. */
-  private loneTone(): number | undefined {
+  /** The bin of the one peak that stands above the rest, or 0. */
+  private lonePeak(): number {
     const { spectrum } = this;
     const bin = spectrum.strongest(FROM_HZ, TO_HZ);
     const power = spectrum.powerAt(bin);
     // A gap shorter than the window shows only as a dip.
     this.recentPower = Math.max(power, this.recentPower * 0.7);
-    if (power < MIN_POWER || power < 0.3 * this.recentPower) return undefined;
+    if (power < MIN_POWER || power < 0.3 * this.recentPower) return 0;
 
     const hz = spectrum.hzAt(bin);
-    if (hz < HARMONICS_TO_HZ && spectrum.powerAt(spectrum.strongest(40, FROM_HZ, bin)) > 5 * power) return undefined;
+    if (hz < HARMONICS_TO_HZ && spectrum.powerAt(spectrum.strongest(40, FROM_HZ, bin)) > 5 * power) return 0;
     const rival = spectrum.strongest(FROM_HZ, TO_HZ, bin);
     const rivalPower = spectrum.powerAt(rival);
-    if (power < 2 * rivalPower) return undefined;
+    if (power < 2 * rivalPower) return 0;
     const rivalHz = spectrum.hzAt(rival);
     const isDtmf = power < 30 * rivalPower && dtmfKeyOf(Math.min(hz, rivalHz), Math.max(hz, rivalHz)) !== undefined;
-    return isDtmf ? undefined : hz;
+    return isDtmf ? 0 : bin;
   }
 }

@@ -1,0 +1,122 @@
+// Measures the signalling decoders: their speed, the noise at which each fails, and DTMF against multimon-ng.
+// Exits with 1 if they are slower than 100 times real time, or make more DTMF errors than multimon-ng.
+import { cpus } from 'node:os';
+import { CTCSS_TONES } from '../src/config/sections/signalling.ts';
+import { Survey } from '../src/signalling/survey.ts';
+import { dtmfContest } from '../test/signalling/multimon.ts';
+import {
+  ALL_KEYS,
+  allSpeech,
+  decode,
+  dtmf,
+  lengthMs,
+  mdc,
+  noisy,
+  page,
+  sequence,
+  silence,
+  sine,
+  toPcm,
+  under,
+} from '../test/signalling/synth.ts';
+
+const MIN_SPEED = 100;
+const TRIALS = 50;
+const AMPLITUDE = 0.03;
+const SINE_RMS = AMPLITUDE / Math.SQRT2;
+
+function printRow(...cells: (string | number)[]) {
+  console.log(`| ${cells.join(' | ')} |`);
+}
+
+function printHead(title: string, ...cells: string[]) {
+  console.log(`\n${title}\n`);
+  printRow(...cells);
+  printRow(...cells.map(() => '---'));
+}
+
+async function measureSpeed() {
+  const speech = sequence(...(await allSpeech()).map(({ audio }) => audio));
+  const audio = under(sequence(page(600, 900), dtmf(ALL_KEYS), mdc(0x1828, 1, 0), speech), 123, 0.03);
+  const title = `All decoders on ${Math.round(lengthMs(audio) / 1000)} s of audio, in frames of 20 ms`;
+  printHead(title, 'Rate', 'Times real time', 'Share of a core');
+  for (const rate of [8000, 16000]) {
+    const samples = toPcm(audio, rate);
+    const frame = rate / 50;
+    const survey = new Survey(rate, () => {});
+    const before = process.cpuUsage();
+    for (let start = 0; start < samples.length; start += frame) survey.push(samples.subarray(start, start + frame));
+    const { user, system } = process.cpuUsage(before);
+    const speed = (lengthMs(audio) * 1000) / (user + system);
+    printRow(`${rate} Hz`, Math.round(speed), `${(100 / speed).toFixed(2)}%`);
+    if (speed < MIN_SPEED) process.exitCode = 1;
+  }
+}
+
+const near = (got: number, wanted: number) => Math.abs(got / wanted - 1) < 0.01;
+const pageHz = (trial: number) => 330 * 1.04 ** (trial % TRIALS);
+
+/** For each trial: the signal, its RMS level, and whether a decoded signal is the right one. */
+const CASES = {
+  'DTMF, 100 ms': (trial: number) => dtmfCase(trial, 100),
+  'DTMF, 40 ms': (trial: number) => dtmfCase(trial, 40),
+  'Two-tone, 1 s and 3 s': (trial: number) => {
+    const [a, b] = [pageHz(trial), pageHz(trial + 17)];
+    return [page(a, b, { amplitude: AMPLITUDE }), SINE_RMS, ({ aHz, bHz }) => near(aHz, a) && near(bHz, b)];
+  },
+  'Long tone, 4 s': (trial: number) => {
+    return [sine(pageHz(trial), 4000, AMPLITUDE), SINE_RMS, ({ hz }) => near(hz, pageHz(trial))];
+  },
+  'MDC-1200': (trial: number) => {
+    const id = 0x1000 + 1009 * trial;
+    return [mdc(id, 1, 0x80, { amplitude: AMPLITUDE }), SINE_RMS, ({ unit }) => Number.parseInt(unit, 16) === id];
+  },
+  'CTCSS, 0.6 s': (trial: number) => ctcssCase(trial, 600),
+  'CTCSS, 3 s': (trial: number) => ctcssCase(trial, 3000),
+};
+
+function dtmfCase(trial: number, onMs: number) {
+  const key = ALL_KEYS[trial % 16];
+  return [dtmf(key, { onMs, amplitude: AMPLITUDE }), AMPLITUDE, ({ digit }) => digit === key];
+}
+
+function ctcssCase(trial: number, ms: number) {
+  return [sine(CTCSS_TONES[trial], ms, AMPLITUDE), SINE_RMS, ({ hz }) => hz === CTCSS_TONES[trial]];
+}
+
+function countCorrect(make, snrDb: number) {
+  let correct = 0;
+  for (let trial = 0; trial < TRIALS; trial++) {
+    const [audio, rms, isRight] = make(trial);
+    const found = decode(noisy(sequence(silence(200 + trial), audio, silence(100)), rms, snrDb, trial + 1));
+    if (found.length === 1 && isRight(found[0])) correct++;
+  }
+  return correct;
+}
+
+function measureNoise() {
+  const title = `Signal-to-noise ratio, with white noise from 0 to 4 kHz and ${TRIALS} signals a step`;
+  printHead(title, 'Signal', 'All decoded down to', 'Half lost at');
+  for (const [name, make] of Object.entries(CASES)) {
+    let snrDb = 4;
+    while (countCorrect(make, snrDb) === TRIALS) snrDb--;
+    const allDb = snrDb + 1;
+    while (countCorrect(make, snrDb) > TRIALS / 2) snrDb--;
+    printRow(name, allDb > 4 ? 'above 4 dB' : `${allDb} dB`, `${snrDb} dB`);
+  }
+}
+
+function compareWithMultimon() {
+  const levels = [6, 2, 0, -2, -4];
+  printHead('Errors in 160 DTMF keys, radiogate / multimon-ng', 'Key and gap', ...levels.map((db) => `${db} dB`));
+  for (const ms of [40, 50, 100, 250]) {
+    const results = levels.map((snrDb) => dtmfContest(snrDb, { rounds: 10, seed: ms, onMs: ms, offMs: ms }));
+    printRow(`${ms} ms`, ...results.map(({ ours, theirs }) => `${ours} / ${theirs}`));
+    if (results.some(({ ours, theirs }) => ours > theirs)) process.exitCode = 1;
+  }
+}
+
+console.log(`Signalling, on ${cpus()[0]?.model} with Node ${process.version}`);
+await measureSpeed();
+measureNoise();
+compareWithMultimon();
