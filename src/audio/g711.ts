@@ -1,6 +1,7 @@
 /** One of G.711's two laws: a sample in a byte, as a sign, a 3-bit exponent and a 4-bit mantissa. */
 export class G711 {
-  private readonly samples: Int16Array;
+  /** The sample for each byte. */
+  readonly samples: Int16Array;
 
   constructor(
     private readonly compress: (sample: number) => number,

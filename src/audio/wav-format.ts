@@ -1,4 +1,5 @@
 import { OperatorError } from '../base/errors.ts';
+import { A_LAW, MU_LAW } from './g711.ts';
 import { toSample } from './pcm.ts';
 
 export interface WavFormat {
@@ -28,6 +29,8 @@ const READERS: Record<string, SampleReader> = {
   '1/32': (bytes, offset) => bytes.readInt32LE(offset) / 65536,
   '3/32': (bytes, offset) => bytes.readFloatLE(offset) * 32768,
   '3/64': (bytes, offset) => bytes.readDoubleLE(offset) * 32768,
+  '6/8': (bytes, offset) => A_LAW.samples[bytes.readUInt8(offset)] ?? 0,
+  '7/8': (bytes, offset) => MU_LAW.samples[bytes.readUInt8(offset)] ?? 0,
 };
 
 /** Reads the header at the start of `head`. Returns undefined if more bytes are needed to tell. */

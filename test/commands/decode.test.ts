@@ -28,7 +28,7 @@ const everything = under(
   0.04,
 );
 
-test.each(['-r 8000', '-r 11025 -b 8', '-r 44100 -c 2 -b 24', '-r 48000 -c 6 -e float -b 32'])(
+test.each(['-e mu-law', '-e a-law', '-r 11025 -b 8', '-r 44100 -c 2 -b 24', '-r 48000 -c 6 -e float -b 32'])(
   'prints an object a line, in order, from a file made with sox %s',
   async (format) => {
     const source = wavOf(everything);
