@@ -15,9 +15,12 @@ export interface CallFilter {
   until?: Date;
 }
 
-const STORED_TIME = /"time":"([^"]+)"/;
+const STORED_TIMES = /"time":"([^"]+)"/g;
 
-/** Parsing is most of a search's cost, so stored text is sifted first. A sift may pass too much, never too little. */
+/**
+ * Decoding and parsing are most of a search's cost, so the stored bytes are sifted first, as Latin-1 text.
+ * A sift may pass too much, never too little.
+ */
 export class Matcher {
   private readonly words: RegExp[];
   private readonly talker: RegExp | undefined;
@@ -25,20 +28,17 @@ export class Matcher {
 
   constructor(private readonly filter: CallFilter) {
     const words = filter.text?.split(/\s+/).filter(Boolean) ?? [];
-    this.words = words.map(anyCase);
+    this.words = words.map((word) => anyCase(word));
     this.talker = filter.talker ? anyCase(filter.talker) : undefined;
-    this.stored = [...words, filter.talker ?? ''].filter(Boolean).map((part) => anyCase(asStored(part)));
+    this.stored = [...words, filter.talker ?? ''].filter(Boolean).map((part) => anyCase(part, asStored));
     if (filter.direction) this.stored.push(new RegExp(`"direction":"${filter.direction}"`));
   }
 
-  siftSegment(text: string): boolean {
-    return this.stored.every((pattern) => pattern.test(text));
-  }
-
-  siftCall(lines: readonly string[]): boolean {
-    if (!this.stored.every((pattern) => lines.some((line) => pattern.test(line)))) return false;
+  /** Whether these pieces of a segment may hold a match. */
+  sift(pieces: readonly string[]): boolean {
+    if (!this.stored.every((pattern) => pieces.some((piece) => pattern.test(piece)))) return false;
     if (!this.filter.since && !this.filter.until) return true;
-    return lines.some((line) => this.inPeriod(STORED_TIME.exec(line)?.[1] ?? ''));
+    return pieces.some((piece) => [...piece.matchAll(STORED_TIMES)].some(([, time = '']) => this.inPeriod(time)));
   }
 
   matches(call: CallRecord): boolean {
@@ -58,10 +58,18 @@ export class Matcher {
   }
 }
 
-function anyCase(text: string): RegExp {
-  return new RegExp(literalPattern(text), 'iu');
+/** Spells out each letter's cases, since the `i` flag knows nothing of a letter that is split into bytes. */
+function anyCase(text: string, encode = (letter: string) => letter): RegExp {
+  const letters = [...text].map((letter) => {
+    const upper = letter.toUpperCase();
+    const cases = new Set([letter, upper, letter.toLowerCase(), upper.toLowerCase(), ...(upper === 'Σ' ? 'ς' : '')]);
+    const encoded = [...cases].map(encode);
+    const either = encoded.map(literalPattern);
+    return encoded.every((form) => /^[a-z]$/i.test(form)) ? `[${either.join('')}]` : `(?:${either.join('|')})`;
+  });
+  return new RegExp(letters.join(''));
 }
 
 function asStored(text: string): string {
-  return JSON.stringify(text).slice(1, -1);
+  return Buffer.from(JSON.stringify(text).slice(1, -1)).toString('latin1');
 }

@@ -1,7 +1,8 @@
-import { readFile, stat } from 'node:fs/promises';
+import { stat } from 'node:fs/promises';
 import { CallFiles, unlessMissing } from './files.ts';
 import { type CallFilter, Matcher } from './query.ts';
 import { assemble, type CallRecord } from './record.ts';
+import { SegmentLoader } from './segment-loader.ts';
 
 export type { CallFilter, CallRecord };
 
@@ -31,20 +32,21 @@ export class CallReader {
   /** Newest first, in the order logged, whatever the wall clock said. */
   async *search({ limit = Number.POSITIVE_INFINITY, before, ...filter }: CallQuery = {}): AsyncGenerator<CallRecord> {
     const matcher = new Matcher(filter);
+    const loader = new SegmentLoader(this.files);
     const { segments, recorded, foreign } = await this.files.list();
     if (foreign.length > 0) this.onSkipped(`Left out ${foreign[0]} and the like: a newer radiogate wrote them.`);
     let left = limit;
     let skippingTo = before;
     for (const segment of segments.reverse()) {
       if (left <= 0) return;
-      const text = await this.read(segment);
-      if (skippingTo === undefined ? !matcher.siftSegment(text) : !mentions(text, skippingTo)) continue;
-      for (const [id, lines] of [...this.group(segment, text)].reverse()) {
+      const pieces = await loader.load(segment);
+      if (skippingTo === undefined ? !matcher.sift(pieces) : !mentions(pieces, skippingTo)) continue;
+      for (const [id, lines] of [...this.group(segment, pieces)].reverse()) {
         if (skippingTo !== undefined) {
           if (id === skippingTo) skippingTo = undefined;
           continue;
         }
-        const call = matcher.siftCall(lines) && this.assemble(segment, lines, recorded);
+        const call = matcher.sift(lines) && this.assemble(segment, lines, recorded);
         if (!call || !matcher.matches(call)) continue;
         yield call;
         if (--left <= 0) return;
@@ -53,10 +55,11 @@ export class CallReader {
   }
 
   async find(id: string): Promise<CallRecord | undefined> {
+    const loader = new SegmentLoader(this.files);
     const { segments, recorded } = await this.files.list();
     for (const segment of segments.reverse()) {
-      const text = await this.read(segment);
-      const lines = mentions(text, id) && this.group(segment, text).get(id);
+      const pieces = await loader.load(segment);
+      const lines = mentions(pieces, id) && this.group(segment, pieces).get(id);
       const call = lines && this.assemble(segment, lines, recorded);
       if (call) return call;
     }
@@ -72,6 +75,7 @@ export class CallReader {
   /** Each call of the function returned gives the calls logged or changed since the last, oldest first. */
   async follow(filter: CallFilter): Promise<() => Promise<CallRecord[]>> {
     const matcher = new Matcher(filter);
+    const loader = new SegmentLoader(this.files);
     let known = new Map<number, { size: number; lineCounts: Map<string, number> }>();
     const changes = async () => {
       const { segments, recorded } = await this.files.list();
@@ -82,7 +86,7 @@ export class CallReader {
         const earlier = known.get(segment);
         if (size === earlier?.size) continue;
         const lineCounts = new Map<string, number>();
-        for (const [id, lines] of this.group(segment, await this.read(segment))) {
+        for (const [id, lines] of this.group(segment, await loader.load(segment))) {
           lineCounts.set(id, lines.length);
           const call = lines.length !== earlier?.lineCounts.get(id) && this.assemble(segment, lines, recorded);
           if (call && matcher.matches(call)) changed.push(call);
@@ -96,14 +100,10 @@ export class CallReader {
     return changes;
   }
 
-  private async read(segment: number): Promise<string> {
-    return (await unlessMissing(readFile(this.files.segment(segment))))?.toString() ?? '';
-  }
-
-  /** Each call's lines, in the order of their first. An unfinished last line may be still being written. */
-  private group(segment: number, text: string): Map<string, string[]> {
+  /** Each call's lines, in the order of their first. */
+  private group(segment: number, pieces: string[]): Map<string, string[]> {
     const calls = new Map<string, string[]>();
-    for (const stored of text.split('\n').slice(0, -1)) {
+    for (const stored of pieces.flatMap((piece) => piece.split('\n'))) {
       // A power cut can leave a run of zeros ahead of a sound line.
       const start = stored.indexOf(LINE_START);
       if (start !== 0 && stored !== '') this.reportDamage(segment);
@@ -119,7 +119,8 @@ export class CallReader {
 
   private assemble(segment: number, lines: string[], recorded: Set<number>): CallRecord | undefined {
     const recordingOf = (id: string) => (recorded.has(segment) ? this.files.recording(segment, id) : undefined);
-    return assemble(lines, recordingOf, () => this.reportDamage(segment));
+    const decoded = lines.map((line) => Buffer.from(line, 'latin1').toString());
+    return assemble(decoded, recordingOf, () => this.reportDamage(segment));
   }
 
   private reportDamage(segment: number): void {
@@ -127,6 +128,6 @@ export class CallReader {
   }
 }
 
-function mentions(text: string, id: string): boolean {
-  return text.includes(`${LINE_START}${id}"`);
+function mentions(pieces: string[], id: string): boolean {
+  return pieces.some((piece) => piece.includes(`${LINE_START}${id}"`));
 }

@@ -146,6 +146,20 @@ describe('a search', () => {
     expect(await talkers({ since: minute(1), until: minute(2) })).toEqual(['Chief']);
   });
 
+  test('ignores case in any script', async () => {
+    const { logCall, search } = await callLog();
+    await logCall({ text: 'Пожар οδός Straße' });
+    for (const text of ['пОЖАР', 'ΟΔΌΣ', 'straße']) expect(await search({ text })).toHaveLength(1);
+  });
+
+  test('reads a segment that late notes have made very long', async () => {
+    const { logCall, bus, stop, reader } = await callLog();
+    const over = await logCall();
+    for (let i = 0; i < 40; i++) bus.emit('transcript', over, { text: `${i}`.padEnd(20_000), provider: 'zello' });
+    await stop();
+    expect((await reader.find(over.id)).transcript.text.trim()).toBe('39');
+  });
+
   test('finds any text by itself, and no text forges a call', async () => {
     const { logCall, search } = await callLog();
     const texts = fc.sample(fc.string({ unit: 'binary', minLength: 1 }), { seed: 5, numRuns: 40 });
