@@ -54,7 +54,7 @@ export class Backlog implements Transcriber {
     const job = this.jobs.get(over) ?? this.admit(over);
     const before = job.speech.ms;
     job.speech.add(samples);
-    if (job.speech.ms === before && before > 0) return;
+    if (job.speech.ms === before) return;
     this.makeRoom(job);
     this.startJobs();
   }

@@ -18,6 +18,7 @@ import { toOpus } from '../support/speech.ts';
 import { tempDir } from '../support/temp.ts';
 import { KEY } from './servers/listen.ts';
 import { scriptixServer } from './servers/scriptix.ts';
+import { transcribing } from './support.ts';
 
 /** People naming playing cards, with what they said and a grammar of all that they might have. */
 const CARDS = '/usr/share/pocketsphinx/test/data/cards';
@@ -50,7 +51,8 @@ function pocketsphinx() {
 async function wholeGateway(settings) {
   const zello = await ZelloSimulator.start();
   const config = testConfig({ zello: { url: zello.url }, ...settings });
-  const radio = new SimulatedRadio(systemClock, { sampleRate: 8000 });
+  // pocketsphinx's model is for wideband speech, and cannot follow audio that has been through 8 kHz.
+  const radio = new SimulatedRadio(systemClock, { sampleRate: 16000 });
   const { log, matching } = captureLog();
   const gateway = await startGateway({ config, log, clock: systemClock, port: radio });
   onTestFinished(() => gateway.stop().then(() => zello.stop()));
@@ -64,7 +66,7 @@ test('real speech from the radio and from Zello comes out as its words, in the c
   const { url } = await scriptixServer({ recognise: pocketsphinx(), scripts: [late, late] });
   const transcription = { provider: 'scriptix', url, apiKey: KEY, postToChannel: true };
   const { zello, radio, gateway, calls } = await wholeGateway({ transcription, calls: { record: true } });
-  const [fromRadio, fromZello] = [await recording('005', 8000), await recording('002', 16000)];
+  const [fromRadio, fromZello] = [await recording('005', 16000), await recording('002', 16000)];
 
   radio.talk(fromRadio.samples);
   await expect.poll(() => zello.texts).toHaveLength(1);
@@ -79,6 +81,14 @@ test('real speech from the radio and from Zello comes out as its words, in the c
   expect(rx).toMatchObject({ direction: 'rx', outcome: 'delivered', transcript: { text: fromRadio.said } });
   expect(rx.transcript.words).toHaveLength(9);
   expect(readFileSync(rx.recording).includes(zello.streams[0].packets[5])).toBe(true);
+});
+
+test('real speech at another rate does too', async () => {
+  const { url } = await scriptixServer({ recognise: pocketsphinx() });
+  const gateway = await transcribing({ provider: 'scriptix', url }, { sampleRate: 48000 });
+  const { said, samples } = await recording('005', 48000);
+  gateway.over({}, samples);
+  await expect.poll(gateway.texts).toEqual([said]);
 });
 
 test('that recogniser does fail on a wrong rate or a clipped start', async () => {
