@@ -28,27 +28,35 @@ export function define(command: Command): void {
 
 async function unkey(file: string | undefined): Promise<{ ok: boolean; lines: (Target & Release)[]; notes: string[] }> {
   const { records, unreadable } = readRecords(recordFolders(stateFolders(file)));
-  const notes = [...unreadable];
+  const { line: configured, fault } = readConfig(file);
+  // Each line is set once, and its record comes first: a polarity edited since then would key the radio.
+  const targets = records.map(({ line }): Target => ({ source: 'record', line }));
+  if (configured) targets.push({ source: 'config', line: configured });
+
   const log = createLog({ level: 'warn', format: 'text' }, process.stderr);
   const lines: (Target & Release)[] = [];
-  // Each line is set once, and the record comes first: a polarity edited since then would key the radio.
-  const release = async ({ line, source }: Target) => {
-    if (lines.some((done) => samePtt(done.line, line))) return;
-    lines.push({ source, line, ...(await releasePtt(line, source, log)) });
-  };
-  for (const { line } of records) await release({ source: 'record', line });
-
-  let known = lines.length > 0;
-  try {
-    const line = configuredPtt(loadConfig(file));
-    if (line) await release({ source: 'config', line });
-    else notes.push('The config has no PTT line.');
-    known = true;
-  } catch (error) {
-    const result = known ? 'Only the recorded PTT was looked at' : 'Nothing was released: no PTT is on record';
-    notes.push(`${result}, and the config cannot be used.`, ...messageOf(error).split('\n'));
+  for (const { source, line } of targets) {
+    if (lines.some((done) => samePtt(done.line, line))) continue;
+    const former = fault === undefined && !(configured && samePtt(configured, line));
+    lines.push({ source, line, ...(await releasePtt(line, { former }, log)) });
   }
+
+  const notes = [...unreadable];
+  if (fault !== undefined) {
+    const result =
+      lines.length > 0 ? 'Only the recorded PTT was looked at' : 'Nothing was released: no PTT is on record';
+    notes.push(`${result}, and the config cannot be used.`, ...fault.split('\n'));
+  } else if (!configured) notes.push('The config has no PTT line.');
+  const known = lines.length > 0 || fault === undefined;
   return { ok: known && lines.every(({ outcome }) => outcome === 'released' || outcome === 'idle'), lines, notes };
+}
+
+function readConfig(file: string | undefined): { line?: PttLine; fault?: string } {
+  try {
+    return { line: configuredPtt(loadConfig(file)) };
+  } catch (error) {
+    return { fault: messageOf(error) };
+  }
 }
 
 function stateFolders(file: string | undefined): string[] {

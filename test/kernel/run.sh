@@ -21,10 +21,9 @@ kernel=$("$here/build-kernel.sh")
 node scripts/build.mjs
 
 root=$(mktemp -d)
-trap 'rm -rf "$root"' EXIT
+trap 'cat "$root"/out/*.pid 2>/dev/null | xargs -r kill 2>/dev/null || true; rm -rf "$root"' EXIT
 chmod 755 "$root"
-mkdir -p "$root"/{dev,etc,opt,out,proc,root,run,sys,tmp,usr,var,scenarios}
-for folder in bin lib lib64 sbin; do ln -s "usr/$folder" "$root/$folder"; done
+mkdir -p "$root"/{dev,out,root,scenarios}
 cp "$(command -v busybox)" "$here/init" "$root/"
 cp "$(node -p process.execPath)" "$root/node"
 for name in "$@"; do
@@ -47,17 +46,24 @@ shares=(
 )
 boot="console=ttyS0 loglevel=1 panic=-1 root=root rw rootfstype=9p rootflags=trans=virtio,cache=loose,msize=512000"
 
+# With icount the guest's time is counted in instructions, so a slow or busy host makes it late but never starves it.
+run_scenario() {
+  timeout --foreground "${RIG_TIMEOUT_S:-1800}" qemu-system-x86_64 \
+    -accel tcg -icount shift=0,sleep=off -rtc clock=vm -cpu max -m 1024 -pidfile "$root/out/$1.pid" \
+    -display none -monitor none -nic none -no-reboot -serial stdio -serial null "${shares[@]}" -kernel "$kernel" \
+    -append "$boot init=/init SCENARIO=$1 RIG_LOGS=${RIG_LOGS:-}" </dev/null 2>&1 | sed -u "s/^/$1: /"
+}
+
+for name in "$@"; do
+  while [ "$(jobs -rp | wc -l)" -ge "${RIG_JOBS:-$(nproc)}" ]; do wait -n || true; done
+  run_scenario "$name" &
+done
+wait
+
 failed=()
 for name in "$@"; do
-  echo "=== $name"
-  # With icount the guest's time is counted in instructions, so a slow or busy host makes it late but never starves it.
-  timeout --foreground "${RIG_TIMEOUT_S:-1200}" qemu-system-x86_64 \
-    -accel tcg -icount shift=0,sleep=off -rtc clock=vm -cpu max -m 1024 \
-    -display none -monitor none -nic none -no-reboot -serial stdio -serial null "${shares[@]}" -kernel "$kernel" \
-    -append "$boot init=/init SCENARIO=$name RIG_LOGS=${RIG_LOGS:-}" </dev/null || true
   [ "$(cat "$root/out/$name" 2>/dev/null)" = 0 ] || failed+=("$name")
 done
-
 if [ ${#failed[@]} -gt 0 ]; then
   echo "Failed: ${failed[*]}" >&2
   exit 1

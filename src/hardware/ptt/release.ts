@@ -12,8 +12,11 @@ export interface Release {
   message: string;
 }
 
-/** Sets a line idle, unless a running gateway holds it. It never keys, and never throws. */
-export async function releasePtt(line: PttLine, source: 'record' | 'config', log: Log): Promise<Release> {
+/**
+ * Sets a line idle, unless a running gateway holds it. It never keys, and never throws.
+ * A `former` line is one that the config is known to name no longer.
+ */
+export async function releasePtt(line: PttLine, { former }: { former: boolean }, log: Log): Promise<Release> {
   const name = `PTT on ${describePtt(line)}`;
   const idle = async (why: string): Promise<Release> => {
     (await openClaimed(pttId(line), name, () => ({ close() {} }))).close();
@@ -23,8 +26,8 @@ export async function releasePtt(line: PttLine, source: 'record' | 'config', log
     if (line.type === 'serial') {
       return await idle('Linux lowered it when the port was closed. It was not opened, as that could raise it');
     }
-    // An old record may name a pin that has since been wired to something that drives it.
-    if (line.type === 'gpio' && source === 'record' && isInput(line.chip, line.pin)) {
+    // A former PTT pin may since have been wired to something that drives it.
+    if (line.type === 'gpio' && former && isInput(line.chip, line.pin)) {
       return await idle('nothing is driving the pin');
     }
     (

@@ -24,7 +24,7 @@ export class PttKeeper {
     for (const sentence of unreadable) log.warn(sentence);
     for (const { path, line } of records) {
       if (this.line && samePtt(line, this.line)) continue;
-      const { outcome, message } = await releasePtt(line, 'record', log);
+      const { outcome, message } = await releasePtt(line, { former: true }, log);
       if (outcome === 'held') continue;
       log[outcome === 'failed' ? 'warn' : 'debug'](`From an earlier config: ${message}`);
       await this.updating(path, () => rm(path, { force: true }));

@@ -1,0 +1,99 @@
+// A CM108 holds its pins whatever becomes of the process, so it shows what really unkeys the radio.
+import assert from 'node:assert/strict';
+import { writeFileSync } from 'node:fs';
+import { test } from 'node:test';
+import { cm108Devices } from '../../../src/hardware/discover.ts';
+import { FakeCm108 } from '../rig/cm108.ts';
+import { assertRadioReachesZello, assertZelloReachesRadio, createSite, keyUp, startGateway } from '../rig/gateway.ts';
+import { sleep, until } from '../rig/wait.ts';
+
+const KEY = '0000040400';
+const UNKEY = '0000000400';
+
+async function start(t, ptt = {}) {
+  const chip = await new FakeCm108().plug();
+  const radio = { preset: 'cm108', ptt: { device: chip.path, ...ptt } };
+  const gateway = await startGateway(t, { radio });
+  t.after(() => chip.unplug());
+  return { chip, radio, gateway, isKeyed: () => chip.isHigh() };
+}
+
+test('it is listed, keyed and read', async (t) => {
+  const { chip, gateway, isKeyed } = await start(t);
+  assert.deepEqual(
+    cm108Devices().map(({ path, usbId }) => [path, usbId]),
+    [[chip.path, '0d8c:013c']],
+  );
+  await assertRadioReachesZello(gateway.zello, (cos) => chip.setInputs({ cos }));
+  await assertZelloReachesRadio(gateway.zello, isKeyed);
+  assert.deepEqual(chip.reports, [UNKEY, KEY, UNKEY]);
+});
+
+for (const signal of ['SIGTERM', 'SIGINT', 'SIGQUIT']) {
+  test(`${signal} while keyed unkeys it`, async (t) => {
+    const { gateway, isKeyed } = await start(t);
+    await keyUp(gateway.zello, isKeyed);
+    gateway.child.kill(signal);
+    await until('PTT to drop', () => !isKeyed(), 500);
+    await until('the gateway to end', () => gateway.child.exitCode !== null || gateway.child.signalCode, 10_000);
+    assert.equal(isKeyed(), false);
+  });
+}
+
+test('one that falls off the bus while keyed is unkeyed as it returns, and its carrier is seen', async (t) => {
+  const { chip, gateway, isKeyed } = await start(t);
+  await keyUp(gateway.zello, isKeyed);
+  await chip.unplug();
+  await until('the log line', () => gateway.logged(/"error".*CM108 device .* is not there/).length === 1, 2000);
+  await sleep(2000);
+  assert.equal(isKeyed(), true);
+  chip.setInputs({ cos: true });
+  await chip.plug();
+  await until('PTT to drop', () => !isKeyed(), 1000);
+  const reports = chip.reports.length;
+  await sleep(3000);
+  assert.deepEqual(chip.reports.slice(reports), [], 'It keyed over a carrier.');
+  chip.setInputs({ cos: false });
+  await until('the message to resume', isKeyed);
+});
+
+test('a second gateway and unkey both leave a running gateway alone; after kill -9, unkey needs no config', async (t) => {
+  const { chip, radio, gateway, isKeyed } = await start(t);
+  await keyUp(gateway.zello, isKeyed);
+  const second = await createSite(t, { radio });
+  const refused = await second.run('run').exited;
+  assert.equal(refused.code, 1);
+  assert.match(refused.output, /in use by another radiogate/);
+  const beside = await second.run('unkey').exited;
+  assert.equal(beside.code, 1);
+  assert.match(beside.output, /left alone, because a running gateway holds it/);
+  assert.deepEqual(chip.reports, [UNKEY, KEY]);
+
+  gateway.child.kill('SIGKILL');
+  await gateway.exited;
+  assert.equal(isKeyed(), true);
+  writeFileSync(gateway.file, 'radio: [broken');
+  const { code, output } = await gateway.run('unkey', '--json').exited;
+  assert.deepEqual([code, JSON.parse(output).lines[0].outcome, isKeyed()], [0, 'released', false]);
+});
+
+test('unkey goes by the record when the polarity has been edited since', async (t) => {
+  const { chip, radio, gateway, isKeyed } = await start(t);
+  await keyUp(gateway.zello, isKeyed);
+  gateway.child.kill('SIGKILL');
+  await gateway.exited;
+  gateway.configure({ radio: { ...radio, ptt: { ...radio.ptt, activeLow: true } } });
+  assert.equal((await gateway.run('unkey').exited).code, 0);
+  assert.deepEqual(new Set(chip.reports.slice(2)), new Set([UNKEY]));
+});
+
+test('a gateway that starts with other wiring releases what the last one left keyed', async (t) => {
+  const { gateway, isKeyed } = await start(t);
+  await keyUp(gateway.zello, isKeyed);
+  gateway.child.kill('SIGKILL');
+  await gateway.exited;
+  gateway.configure({ radio: { ptt: { type: 'none' }, cos: { type: 'vox' } } });
+  const next = gateway.run('run');
+  t.after(() => next.child.kill('SIGKILL'));
+  await until('PTT to drop', () => !isKeyed());
+});
