@@ -62,6 +62,9 @@ export function readDocument(typed: string, names: ReadonlySet<string> = new Set
       const value = textOf(node);
       if (node.type !== 'PLAIN') return value;
       if (/^[“”„‘’]/.test(value)) return refuse(`starts with a curly quote. ${QUOTE_IT}`);
+      if (/[a-z]/i.test(value) && /^\d+\s*$/.test(node.comment ?? '')) {
+        return refuse(`ends in # and a number, which YAML takes for a comment. ${QUOTE_IT}`);
+      }
       return /^(|~|null)$/.test(String(node.value).trim()) ? undefined : value;
     }
     if (!isMap(node)) return undefined;

@@ -79,8 +79,11 @@ function validate({ tree, lines, faults }: Document, path: string | undefined, e
 }
 
 /** A value that was refused leaves a gap, which the rules across keys would report again in other words. */
-function follows({ key }: Fault, cause: Fault): boolean {
+function follows({ key, problem }: Fault, cause: Fault): boolean {
   const meant = /Did you mean (\S+)\?/.exec(cause.problem)?.[1];
-  const gap = meant ?? cause.key.replace(/\.(type|preset)$/, '');
+  const gap = (meant ?? cause.key).replace(/\.(type|preset)$/, '');
+  // With no server, consumer Zello is assumed, and that alone needs a key.
+  if (/^zello\.(network|url)$/.test(gap) && key === 'zello.privateKeyFile' && problem.startsWith('is missing'))
+    return true;
   return gap === '' || [key, `${key}File`].includes(gap) || key.startsWith(`${gap}.`);
 }

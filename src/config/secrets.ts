@@ -54,8 +54,9 @@ export function fetchSecrets(section: Section, given: Given, variables: Variable
       else given.set(key, secret);
       return [];
     } catch (error) {
-      // What was typed may be the secret itself, in the wrong key, so a bare name is not repeated.
-      return refuse(`is not usable. ${messageOf(error).replace(path, /^[./~]|\.\w+$/.test(file) ? path : 'Its file')}`);
+      // What was typed may be the secret itself, in the wrong key, so a bare word is not repeated.
+      const isSurelyPath = /^[./~]|\.[a-z-]+$/.test(file) || existsSync(path);
+      return refuse(`is not usable. ${messageOf(error).replace(path, isSurelyPath ? path : 'Its file')}`);
     }
   });
 }

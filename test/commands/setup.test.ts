@@ -1,5 +1,5 @@
-import { readdirSync, readFileSync, statSync } from 'node:fs';
-import { join } from 'node:path';
+import { chmodSync, readdirSync, readFileSync, statSync } from 'node:fs';
+import { dirname, join } from 'node:path';
 import fc from 'fast-check';
 import { describe, expect, onTestFinished, test } from 'vitest';
 import { renderConfig } from '../../src/commands/setup/render.ts';
@@ -12,9 +12,12 @@ import { tempDir } from '../support/temp.ts';
 
 const WORK = '--no-logon-test --network acme --username gateway --channel 146.520';
 
-async function setup(flags, { folder = tempDir(), password = 's3cret', name = 'radiogate.yaml' } = {}) {
+async function setup(
+  flags,
+  { folder = tempDir(), password = 's3cret', name = 'radiogate.yaml', path = process.env.PATH } = {},
+) {
   const file = join(folder, name);
-  const env = { RADIOGATE_ZELLO_PASSWORD: password };
+  const env = { RADIOGATE_ZELLO_PASSWORD: password, PATH: path };
   const result = await runCli(['setup', '--config', file, ...flags.split(' ').filter(Boolean)], { env });
   expect(result.stdout + result.stderr).not.toContain('s3cret');
   return { ...result, file, folder, config: () => loadConfig(file, {}), written: readdirSync(folder) };
@@ -57,6 +60,20 @@ describe('from flags alone', () => {
   ])('covers --radio %s', async (flags, radio) => {
     expect((await setup(`${WORK} --radio ${flags}`)).config().radio).toMatchObject(radio);
   });
+
+  test.runIf(process.getuid() === 0)(
+    'as root, gives the secrets to the service user, and keeps the config',
+    async () => {
+      const getent = saved(
+        '#!/bin/sh\n[ "$*" = "passwd radiogate" ] && echo radiogate:x:991:992::/:/bin/false\n',
+        'getent',
+      );
+      chmodSync(getent, 0o755);
+      const { file } = await setup(`${WORK} --radio usrp`, { path: dirname(getent) });
+      expect(statSync(file.replace(/yaml$/, 'zello-password'))).toMatchObject({ uid: 991, gid: 992 });
+      expect(statSync(file).uid).toBe(0);
+    },
+  );
 
   test('writes JSON into a .json file', async () => {
     const { file } = await setup(`${WORK} --radio usrp`, { name: 'north.json' });
@@ -109,6 +126,13 @@ describe('a config that exists', () => {
       zello: { password: 'hunter-2' },
       radio: { ptt: { type: 'cm108', pin: undefined } },
     });
+  });
+
+  test('changed to another radio and back is as it was, with no stale comment', async () => {
+    const { file, folder } = await setup(`${WORK} --radio cm108`);
+    await setup('--only radio --radio usrp', { folder });
+    await setup('--only radio --radio cm108', { folder });
+    expect(readFileSync(file, 'utf8')).toBe(readFileSync(`${file}.bak`, 'utf8'));
   });
 
   test('is left alone if its YAML is broken', async () => {

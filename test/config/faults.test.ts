@@ -40,6 +40,7 @@ test('reports one slip once', () => {
   expect(keysOf(refused(USRP.replace('password', 'pasword')))).toEqual(['zello.pasword']);
   expect(keysOf(refused(USRP.replace('usrp', 'ursp')))).toEqual(['radio.type']);
   expect(keysOf(refused(WIRED.replace('17', '17x')))).toEqual(['radio.ptt.pin']);
+  expect(keysOf(refused(USRP.replace('acme', 'acme.')))).toEqual(['zello.network']);
   expect(keysOf(refused('just some words'))).toEqual(['']);
 });
 

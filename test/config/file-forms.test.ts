@@ -115,6 +115,13 @@ describe('a file that cannot be trusted', () => {
     );
   });
 
+  test('refuses a name that YAML would cut short at its #', () => {
+    const withChannel = (typed) => USRP.replace('[Dispatch]', `\n    - ${typed}`);
+    expect(refused(withChannel('Station #1')).message).toContain('zello.channels ends in # and a number');
+    expect(load(withChannel("'Station #1' #2")).zello.channels).toEqual(['Station #1']);
+    expect(load(withChannel('Station # 1 of 2')).zello.channels).toEqual(['Station']);
+  });
+
   test('refuses tabs mixed with spaces', () => {
     expect(refused(`${USRP}\tduplex: yes\n`).message).toMatch(/line 8: duplex is indented with a tab/);
   });

@@ -5,22 +5,25 @@ import { Conversion } from './conversion.ts';
 
 export const BRIDGE_KEY = /^(ZELLO|USRP)_/;
 
+/** A # may be part of these, as systemd and Docker read them. In the rest it can only start a comment. */
+const FREE_TEXT = ['ZELLO_USERNAME', 'ZELLO_PASSWORD', 'ZELLO_CHANNEL'];
+
 /** Where the bridge sends when USRP_TXPORT is not set. */
 const DEFAULT_TX_PORT = 7070;
 
 export function fromAslZelloBridge(source: ReadonlyMap<string, string>, folder: string): Conversion {
-  const old = new Conversion('asl-zello-bridge', source);
-  /** These settings can hold no space, so what follows one is a comment. */
-  const word = (key: string): string | undefined => old.take(key)?.replace(/\s+#.*/, '');
-
+  const uncommented = [...source].map(
+    ([key, value]) => [key, FREE_TEXT.includes(key) ? value : value.replace(/\s+#.*/, '')] as const,
+  );
+  const old = new Conversion('asl-zello-bridge', new Map(uncommented));
   old.carry('ZELLO_USERNAME', 'zello.username');
   old.carry('ZELLO_PASSWORD', 'zello.password');
   old.carry('ZELLO_CHANNEL', 'zello.channels', (name) => [name]);
-  for (const key of ['ZELLO_USERNAME', 'ZELLO_PASSWORD', 'ZELLO_CHANNEL']) {
+  for (const key of FREE_TEXT) {
     if (/\s#/.test(source.get(key) ?? ''))
       old.notes.push({ key, reason: 'holds a #, taken as part of it and not as a comment.' });
   }
-  const endpoint = word('ZELLO_WS_ENDPOINT');
+  const endpoint = old.take('ZELLO_WS_ENDPOINT');
   const network = /^wss:\/\/zellowork\.io\/ws\/([\w-]+)\/?$/.exec(endpoint ?? '')?.[1];
   if (endpoint) old.put('ZELLO_WS_ENDPOINT', network ? 'zello.network' : 'zello.url', network ?? endpoint);
   old.carry('ZELLO_ISSUER', 'zello.issuer');
@@ -29,15 +32,13 @@ export function fromAslZelloBridge(source: ReadonlyMap<string, string>, folder: 
   else old.carry('ZELLO_PRIVATE_KEY', 'zello.privateKeyFile', (file) => findKey(file, folder));
 
   old.draft.set('radio.type', 'usrp');
-  const listenPort = word('USRP_RXPORT');
-  if (listenPort) old.put('USRP_BIND and USRP_RXPORT', 'radio.usrp.listen', address(word('USRP_BIND'), listenPort));
+  const listenPort = old.take('USRP_RXPORT');
+  if (listenPort) old.put('USRP_BIND and USRP_RXPORT', 'radio.usrp.listen', address(old.take('USRP_BIND'), listenPort));
   else old.drop(['USRP_BIND'], 'has no USRP_RXPORT with it. Set radio.usrp.listen.');
-  const peer = address(word('USRP_HOST'), word('USRP_TXPORT') ?? DEFAULT_TX_PORT);
+  const peer = address(old.take('USRP_HOST'), old.take('USRP_TXPORT') ?? DEFAULT_TX_PORT);
   old.put('USRP_HOST and USRP_TXPORT', 'radio.usrp.peer', peer);
-  for (const [from, to] of Object.entries({ USRP_GAIN_RX_DB: 'audio.rxGainDb', USRP_GAIN_TX_DB: 'audio.txGainDb' })) {
-    const gain = word(from);
-    if (gain !== undefined) old.put(from, to, gain);
-  }
+  old.carry('USRP_GAIN_RX_DB', 'audio.rxGainDb');
+  old.carry('USRP_GAIN_TX_DB', 'audio.txGainDb');
 
   old.carryLogLevel('LOG_LEVEL');
   old.drop(['LOG_FORMAT'], "is a Python format. radiogate's log is JSON or text: see log.format.");

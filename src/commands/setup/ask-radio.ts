@@ -51,15 +51,12 @@ async function askCard(ask: Questions, { cards }: Devices, kind: RadioKind): Pro
     able.map((card) => [card.alsaName, card.description, card.alsaName]);
   const initial = kind === 'aioc' ? PRESETS.aioc.radio.capture : String(FIELDS.get('radio.capture')?.fallback);
   const likeliestFirst = cards.toSorted((a, b) => Number(b.alsaName === initial) - Number(a.alsaName === initial));
-  await ask.device('radio.capture', 'Sound card', offer(likeliestFirst.filter((card) => card.canCapture)), { initial });
+  await ask.device('radio.capture', 'sound card', offer(likeliestFirst.filter((card) => card.canCapture)), { initial });
   const capture = String(ask.draft.get('radio.capture'));
   if (cards.some((card) => card.alsaName === capture && !card.canPlay)) {
-    await ask.device(
-      'radio.playback',
-      'That card cannot play. Which feeds the radio?',
-      offer(cards.filter((card) => card.canPlay)),
-      { initial },
-    );
+    await ask.device('radio.playback', 'card for transmit audio', offer(cards.filter((card) => card.canPlay)), {
+      initial,
+    });
   } else if (!ask.isSettled('radio.playback')) {
     ask.draft.set('radio.playback', capture);
   }
@@ -105,7 +102,7 @@ function lines(...names: string[]): Choices<string> {
 
 function askSerialPort(ask: Questions, { serial }: Devices, key: string): Promise<void> {
   const found: Choices<string> = serial.map(({ path, description, node }) => [path, description, node]);
-  return ask.device(key, 'Serial port', found, { initial: '/dev/ttyUSB0' });
+  return ask.device(key, 'serial port', found, { initial: '/dev/ttyUSB0' });
 }
 
 async function askNetworkPort(ask: Questions, port: 'usrp' | 'rtp'): Promise<void> {

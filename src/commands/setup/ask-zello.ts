@@ -1,8 +1,7 @@
-import { log } from '@clack/prompts';
 import { type Draft, faultsIn } from './draft.ts';
 import { KICK_WARNING, testLogon } from './logon.ts';
 import { pastedKeyFile } from './pasted-key.ts';
-import { choose, confirm, type Questions } from './questions.ts';
+import { choose, confirm, type Questions, say } from './questions.ts';
 
 const KEYS_OF_SERVICE = {
   consumer: ['zello.issuer', 'zello.privateKeyFile', 'zello.authToken'],
@@ -60,7 +59,7 @@ async function askKey(ask: Questions): Promise<void> {
   if (ask.isSettled('zello.authToken')) return;
   if (!ask.isSettled('zello.privateKeyFile')) {
     const hasKey = draft.has('zello.privateKeyFile') && faultsIn(draft, ['zello.privateKeyFile']).length === 0;
-    if (!hasKey) log.info('Sign in at developers.zello.com with that account. Under Keys, choose Add Key.');
+    if (!hasKey) say('info', 'Sign in at developers.zello.com with that account. Under Keys, choose Add Key.');
     const way = await choose('How will you give the private key?', [
       ...(hasKey ? [['keep', 'Keep the one I gave'] as const] : []),
       ['paste', 'Paste it here'],
@@ -81,23 +80,23 @@ async function askKey(ask: Questions): Promise<void> {
 async function takePastedKey(draft: Draft): Promise<boolean> {
   draft.set('zello.privateKeyFile', await pastedKeyFile());
   if (faultsIn(draft, ['zello.privateKeyFile']).length === 0) {
-    log.success('The key is whole.');
+    say('success', 'The key is whole.');
     return true;
   }
   draft.delete('zello.privateKeyFile');
-  log.error('That was not a whole RSA private key. Use Select All when you copy it.');
+  say('error', 'That was not a whole RSA private key. Use Select All when you copy it.');
   return false;
 }
 
 /** False if the user wants to change the answers. */
 async function isAccepted(draft: Draft): Promise<boolean> {
-  log.warn(KICK_WARNING);
+  say('warn', KICK_WARNING);
   if (!(await confirm('Test the logon now?', true))) return true;
   for (;;) {
-    log.step('Logging on...');
+    say('step', 'Logging on...');
     const { worked, message, warnings } = await testLogon(draft);
-    log[worked ? 'success' : 'error'](message);
-    for (const warning of warnings) log.warn(warning);
+    say(worked ? 'success' : 'error', message);
+    for (const warning of warnings) say('warn', warning);
     if (worked) return true;
     const next = await choose('What now?', [
       ['change', 'Change my answers'],

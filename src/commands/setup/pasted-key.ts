@@ -1,9 +1,8 @@
 import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { log } from '@clack/prompts';
 import { systemClock } from '../../base/clock.ts';
-import { stopped } from './questions.ts';
+import { say, stopped } from './questions.ts';
 
 const MAX_KEY_CHARACTERS = 16_384;
 const PASTE_GAP_MS = 500;
@@ -12,7 +11,7 @@ const CTRL_C = '\x03';
 /** Takes a key pasted at the terminal, unseen. Returns a private file that holds it until this process ends. */
 export async function pastedKeyFile(): Promise<string> {
   const pasting = readPaste();
-  log.step('Paste the whole private key now, with its BEGIN and END lines. It is not shown.');
+  say('step', 'Paste the whole private key now, with its BEGIN and END lines. It is not shown.');
   const pasted = await pasting;
   const folder = mkdtempSync(join(tmpdir(), 'radiogate-'));
   process.on('exit', () => rmSync(folder, { recursive: true, force: true }));

@@ -4,11 +4,19 @@ import { printable } from '../../base/text.ts';
 import { describeFault } from '../../config/faults.ts';
 import { type Draft, expectation, FIELDS, faultsIn, type Value } from './draft.ts';
 import { placed } from './flags.ts';
+import { wrap } from './render.ts';
 
 const EXIT_INTERRUPTED = 130;
+const MARGIN = 3;
 
 export function stopped(exitCode = EXIT_INTERRUPTED): OperatorError {
   return new OperatorError('Stopped. Nothing was written.', exitCode);
+}
+
+/** Left to itself, a terminal breaks a long line in mid-word and outside the margin. */
+export function say(kind: 'info' | 'step' | 'success' | 'warn' | 'error', ...lines: string[]): void {
+  const width = Math.max(process.stdout.columns - MARGIN, 20);
+  clack.log[kind](lines.flatMap((line) => wrap(printable(line), width)).join('\n'));
 }
 
 export type Choices<T> = readonly (readonly [value: T, label: string, hint?: string])[];
@@ -62,7 +70,7 @@ export class Questions {
   /** Shows any faults among a section's answers, and then reopens it. */
   mustRepeat(section: string, keys = [section]): boolean {
     const faults = faultsIn(this.draft, keys);
-    for (const fault of faults) clack.log.error(printable(describeFault(fault)));
+    for (const fault of faults) say('error', describeFault(fault));
     if (faults.length > 0) this.reopen(section);
     return faults.length > 0;
   }
@@ -112,10 +120,11 @@ export class Questions {
   }
 
   /** Offers what was found, or takes a name for what is not plugged in yet. */
-  async device(key: string, message: string, found: Choices<string>, options: TextOptions): Promise<void> {
+  async device(key: string, what: string, found: Choices<string>, options: TextOptions): Promise<void> {
     if (this.isSettled(key)) return;
-    const chosen = found.length === 0 ? '' : await choose(message, [...found, ['', 'Another, by name']]);
-    if (chosen === '') await this.text(key, message, options);
+    if (found.length === 0) say('warn', `No ${what} was found. Give the name that it will have once it is plugged in.`);
+    const chosen = found.length === 0 ? '' : await choose(`Which ${what}?`, [...found, ['', 'Another, by name']]);
+    if (chosen === '') await this.text(key, `Name of the ${what}`, options);
     else this.draft.set(key, chosen);
   }
 }

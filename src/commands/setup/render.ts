@@ -21,7 +21,8 @@ export function renderConfig(settings: Draft, edit: Edit = { text: NEW_FILE, rem
   const document = parseDocument<YAMLMap, false>(edit.text, { schema: 'failsafe' });
   if (!isMap(document.contents)) document.contents = new YAMLMap();
   for (const path of edit.remove.map((key) => key.split('.'))) {
-    if (document.hasIn(path)) document.deleteIn(path);
+    const section = document.getIn(path.slice(0, -1));
+    if (isMap(section)) removeFrom(section, path.at(-1));
   }
 
   for (const [key, field] of FIELDS) {
@@ -33,7 +34,7 @@ export function renderConfig(settings: Draft, edit: Edit = { text: NEW_FILE, rem
     name.commentBefore = comment(typedKey === key ? field.doc : `${field.doc} It is kept in this file.`);
     const holder = names.reduce(sectionIn, document.contents);
     holder.flow = false;
-    holder.delete(name.value);
+    removeFrom(holder, name.value);
     holder.items.push(new Pair(name, nodeOf(value, typeof field.fallback === 'string')));
   }
 
@@ -42,6 +43,13 @@ export function renderConfig(settings: Draft, edit: Edit = { text: NEW_FILE, rem
     if (edit.text === NEW_FILE && isScalar(key)) key.spaceBefore = true;
   }
   return document.toString({ lineWidth: 0, flowCollectionPadding: false });
+}
+
+function removeFrom(section: YAMLMap, name: unknown): void {
+  // The parser gives the comment above a section's first key to the section.
+  const first = section.items[0]?.key;
+  if (isScalar(first) && first.value === name) section.commentBefore = undefined;
+  section.delete(name);
 }
 
 function sectionIn(outer: YAMLMap, name: string): YAMLMap {
@@ -65,6 +73,10 @@ function nodeOf(value: Value, isText: boolean): Scalar | YAMLSeq {
 }
 
 function comment(text: string): string {
-  const lines = text.match(new RegExp(`\\S.{0,${COMMENT_WIDTH}}(?= |$)`, 'g')) ?? [];
-  return lines.map((line) => ` ${line}`).join('\n');
+  return ` ${wrap(text, COMMENT_WIDTH).join('\n ')}`;
+}
+
+/** Breaks between words. An indented line is a command or part of a list, and stays whole. */
+export function wrap(line: string, width: number): string[] {
+  return line.startsWith(' ') ? [line] : (line.match(new RegExp(`\\S.{0,${width - 1}}(?= |$)|\\S+`, 'g')) ?? []);
 }

@@ -132,6 +132,7 @@ export function describeSaved({ config, backup, secrets, faults }: Saved): strin
   return [
     `Wrote ${config}`,
     ...(kept.length > 0 ? ['Beside it, each readable by its owner alone:', ...kept] : []),
+    ...(secrets['web.token'] ? ['The status page asks for the token, which is the text in its file.'] : []),
     ...(backup ? [`The old config is kept as ${basename(backup)}`] : []),
     ...(faults.length > 0 ? ['Mend these in the file before it can be used:', ...faults.map((one) => `  ${one}`)] : []),
   ];

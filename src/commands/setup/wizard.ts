@@ -1,13 +1,12 @@
 import { existsSync } from 'node:fs';
-import { intro, log, outro } from '@clack/prompts';
-import { printable } from '../../base/text.ts';
+import { intro, outro } from '@clack/prompts';
 import { SERVICE_FOLDER, serviceOf } from '../../config/locations.ts';
 import { askRadio } from './ask-radio.ts';
 import { askZello } from './ask-zello.ts';
 import { findDevices } from './devices.ts';
 import type { Draft } from './draft.ts';
 import { addWebToken, editOf, type Part, requireSound } from './parts.ts';
-import { choose, confirm, Questions, stopped } from './questions.ts';
+import { choose, confirm, Questions, say, stopped } from './questions.ts';
 import { describeSaved, nextSteps, saveConfig } from './save.ts';
 
 export interface Plan {
@@ -21,9 +20,12 @@ export interface Plan {
 
 export async function runWizard({ file, draft, force, logonTest, ...plan }: Plan): Promise<void> {
   intro('radiogate setup');
-  log.info(`This writes ${printable(file)}, at the very end. Ctrl-C leaves with nothing changed.`);
+  say('info', `This writes ${file}, at the very end. Ctrl-C leaves with nothing changed.`);
   if (existsSync(SERVICE_FOLDER) && !serviceOf(file)) {
-    log.warn(`The service reads its config from ${SERVICE_FOLDER}. To write that one, run \`sudo radiogate setup\`.`);
+    say(
+      'warn',
+      `The service reads its config from ${SERVICE_FOLDER}. To write that one, run \`sudo radiogate setup\`.`,
+    );
   }
   const only = plan.only ?? (existsSync(file) && !force ? await askWhichPart() : undefined);
   const edit = only && editOf(file, only);
@@ -37,8 +39,8 @@ export async function runWizard({ file, draft, force, logonTest, ...plan }: Plan
 
   requireSound(draft, only);
   const saved = await saveConfig(file, draft, edit);
-  log.success(describeSaved(saved).map(printable).join('\n'));
-  log.info(nextSteps(file).map(printable).join('\n'));
+  say('success', ...describeSaved(saved));
+  say('info', ...nextSteps(file));
   outro('Done.');
 }
 
