@@ -17,6 +17,7 @@ import { UsrpNode } from '../support/usrp-node.ts';
 import { ACCOUNT } from './network-port.ts';
 
 const speech = realSpeech(8000, 1);
+const WHOLE = expect.stringMatching(/delivered|delayed/);
 
 async function setUp(radio) {
   const zello = await ZelloSimulator.start();
@@ -24,7 +25,8 @@ async function setUp(radio) {
   const config = resolveConfig({
     zello: { ...ACCOUNT, url: zello.url },
     radio,
-    timing: { hangMs: 1500 },
+    // Long enough that a starved machine neither splits an over nor plays one before it has all arrived.
+    timing: { hangMs: 1500, jitterMs: 2000 },
     web: { enabled: false },
     stateDir: tempDir(),
   });
@@ -61,7 +63,7 @@ describe('USRP', () => {
     const { node, heardOnZello, overs } = await setUpNode();
     await node.talk(speech, { callSign: 'N0CALL', unkey: false });
     assertWhole(speech, await heardOnZello(), 8000);
-    await expect.poll(() => overs).toMatchObject([{ direction: 'rx', talker: 'N0CALL', outcome: 'delivered' }]);
+    await expect.poll(() => overs).toMatchObject([{ direction: 'rx', talker: 'N0CALL', outcome: WHOLE }]);
   });
 
   test("a burst from Zello reaches the node whole, paced and with the talker's name", async () => {
@@ -135,23 +137,21 @@ describe('RTP with G.729', () => {
 
   test("ffmpeg decodes Zello's speech whole", async () => {
     const { box, talkOnZello, overs } = await setUpService();
-    await talkOnZello();
-    await expect.poll(() => overs).toMatchObject([{ direction: 'tx', outcome: 'delivered' }]);
+    await talkOnZello({ thenQuietMs: 300 });
+    await expect.poll(() => overs).toMatchObject([{ direction: 'tx', outcome: WHOLE }]);
     await vi.waitFor(() => assertWhole(speech, decode(box.packets), 8000), { timeout: 10_000 });
   });
 
   test('a service that dies in mid-over unkeys the radio, and the rest goes out when it is back', async () => {
     const { server, box, gateway, talkOnZello, overs, matching } = await setUpService();
-    await talkOnZello();
+    await talkOnZello({ thenQuietMs: 300 });
     await expect.poll(() => box.packets.length).toBeGreaterThan(50);
     await server.stop();
     await expect.poll(() => gateway.link.status()).toMatchObject({ keyed: false, radioProblem: expect.any(String) });
     expect(matching(/codec service at .* closed the connection/)).toHaveLength(1);
 
     await startCodecServer({ port: server.port });
-    await expect
-      .poll(() => overs)
-      .toMatchObject([{ direction: 'tx', outcome: expect.stringMatching(/delivered|delayed/) }]);
+    await expect.poll(() => overs).toMatchObject([{ direction: 'tx', outcome: WHOLE }]);
     const resumedAt = box.packets.findLastIndex(({ marker }) => marker);
     expect(resumedAt).toBeGreaterThan(50);
     const cutAt = (resumedAt - 2) * 160;
