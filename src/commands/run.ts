@@ -18,6 +18,8 @@ async function run(options: { config?: string }): Promise<void> {
   const stopped = stopOnSignals(gateway);
   await gateway.start();
   log.info({ version: VERSION }, `radiogate ${VERSION} is running.`);
+  const { NOTIFY_SOCKET } = process.env;
+  if (NOTIFY_SOCKET) (await import('../gateway/systemd.ts')).reportToSystemd(gateway, NOTIFY_SOCKET);
   await stopped;
   // A native capture thread or a slow look-up must not hold up the exit.
   process.exit(0);
