@@ -1,4 +1,19 @@
-import { closeSync, constants, existsSync, openSync, readdirSync, readSync, writeSync } from 'node:fs';
+import { execFileSync } from 'node:child_process';
+import {
+  closeSync,
+  constants,
+  existsSync,
+  mkdirSync,
+  mkdtempSync,
+  openSync,
+  readdirSync,
+  readSync,
+  rmSync,
+  symlinkSync,
+  writeFileSync,
+  writeSync,
+} from 'node:fs';
+import { basename } from 'node:path';
 import { watchFile } from '../../../src/hardware/system-calls.ts';
 import { until } from './wait.ts';
 
@@ -70,4 +85,21 @@ export class FakeCm108 {
       this.send(EVENT.getReportReply, Buffer.concat([event.subarray(4, 8), reply]));
     }
   }
+}
+
+/** Covers two sysfs classes until the test ends. Returns a function that gives the card and a hidraw one USB parent. */
+export function mockUsbParent(t) {
+  const usb = mkdtempSync('/tmp/usb-');
+  for (const folder of ['/sys/class/sound', '/sys/class/hidraw']) {
+    execFileSync('/busybox', ['mount', '-t', 'tmpfs', 'mock', folder]);
+    t.after(() => execFileSync('/busybox', ['umount', folder]));
+  }
+  for (const part of ['card', 'hid']) mkdirSync(`${usb}/${part}`);
+  writeFileSync(`${usb}/idVendor`, '0d8c\n');
+  writeFileSync(`${usb}/card/id`, 'Loopback\n');
+  symlinkSync(`${usb}/card`, '/sys/class/sound/card0');
+  return (path: string | undefined) => {
+    for (const entry of readdirSync('/sys/class/hidraw')) rmSync(`/sys/class/hidraw/${entry}`);
+    if (path) symlinkSync(`${usb}/hid`, `/sys/class/hidraw/${basename(path)}`);
+  };
 }

@@ -24,12 +24,12 @@ export function startCommand(args: string[], env = {}) {
 }
 
 /** A config file, with a state folder and a Zello of its own. `settings` is laid over what the rig needs. */
-export async function createSite(t, settings) {
+export async function createSite(t, settings, variables = {}) {
   const zello = await ZelloSimulator.start();
   t.after(() => zello.stop());
   const folder = mkdtempSync('/tmp/site-');
   const file = `${folder}/radiogate.json`;
-  const env = { XDG_STATE_HOME: folder };
+  const env = { XDG_STATE_HOME: folder, ...variables };
   const configure = ({ radio, ...rest }) => {
     const account = { url: zello.url, username: 'gateway', password: 'rig-4471', channels: ['Rig'] };
     const base = { zello: account, web: { enabled: false }, log: { level: 'debug' } };
@@ -40,18 +40,18 @@ export async function createSite(t, settings) {
 }
 
 /** Starts the daemon and waits until it is in the channel. It is killed when the test ends. */
-export async function startGateway(t, settings) {
-  const site = await createSite(t, settings);
+export async function startGateway(t, settings, variables = {}) {
+  const site = await createSite(t, settings, variables);
   const daemon = site.run('run');
   t.after(async () => {
     daemon.child.kill('SIGKILL');
     await daemon.exited;
     if (t.passed === false || process.env.RIG_LOGS) console.log(daemon.output);
   });
+  await until('the gateway to log on', () => site.zello.connections > 0 || daemon.child.exitCode !== null);
   const ended = await Promise.race([site.zello.whenOnline(), daemon.exited]);
   assert.equal(ended, undefined, `The gateway did not start:\n${daemon.output}`);
   const logged = (pattern: RegExp) => daemon.output.split('\n').filter((line) => pattern.test(line));
-  await until('the first try of the card', () => logged(/Capturing through|"level":"error"/).length > 0);
   await sleep(1000);
   const residentKib = () => Number(/VmRSS:\s*(\d+)/.exec(readFileSync(`/proc/${daemon.child.pid}/status`, 'utf8'))[1]);
   return Object.assign(daemon, site, { logged, residentKib });

@@ -3,17 +3,17 @@ import assert from 'node:assert/strict';
 import { writeFileSync } from 'node:fs';
 import { test } from 'node:test';
 import { cm108Devices } from '../../../src/hardware/discover.ts';
-import { FakeCm108 } from '../rig/cm108.ts';
+import { FakeCm108, mockUsbParent } from '../rig/cm108.ts';
 import { assertRadioReachesZello, assertZelloReachesRadio, createSite, keyUp, startGateway } from '../rig/gateway.ts';
 import { sleep, until } from '../rig/wait.ts';
 
 const KEY = '0000040400';
 const UNKEY = '0000000400';
 
-async function start(t, ptt = {}) {
+async function start(t, variables = {}) {
   const chip = await new FakeCm108().plug();
-  const radio = { preset: 'cm108', ptt: { device: chip.path, ...ptt } };
-  const gateway = await startGateway(t, { radio });
+  const radio = { preset: 'cm108', ptt: { device: chip.path } };
+  const gateway = await startGateway(t, { radio }, variables);
   t.after(() => chip.unplug());
   return { chip, radio, gateway, isKeyed: () => chip.isHigh() };
 }
@@ -29,16 +29,39 @@ test('it is listed, keyed and read', async (t) => {
   assert.deepEqual(chip.reports, [UNKEY, KEY, UNKEY]);
 });
 
-for (const signal of ['SIGTERM', 'SIGINT', 'SIGQUIT']) {
-  test(`${signal} while keyed unkeys it`, async (t) => {
-    const { gateway, isKeyed } = await start(t);
+const THROW_ON_SIGWINCH = `--import=data:text/javascript,process.on('SIGWINCH',()=>{throw(Error('planted'))})`;
+
+for (const [cause, signal, status] of [
+  ['SIGTERM', 'SIGTERM', 0],
+  ['an uncaught error', 'SIGWINCH', 1],
+]) {
+  test(`${cause} while keyed unkeys it, and the process ends`, async (t) => {
+    const { gateway, isKeyed } = await start(t, { NODE_OPTIONS: THROW_ON_SIGWINCH });
     await keyUp(gateway.zello, isKeyed);
     gateway.child.kill(signal);
     await until('PTT to drop', () => !isKeyed(), 500);
-    await until('the gateway to end', () => gateway.child.exitCode !== null || gateway.child.signalCode, 10_000);
-    assert.equal(isKeyed(), false);
+    await until('the gateway to end', () => gateway.child.exitCode !== null, 5000);
+    assert.deepEqual([gateway.child.exitCode, isKeyed()], [status, false]);
   });
 }
+
+test('it is found by its sound card, and found again under another number', async (t) => {
+  const [chip, other] = [await new FakeCm108().plug(), new FakeCm108()];
+  t.after(() => Promise.all([chip.unplug(), other.unplug()]));
+  const pairWithCard = mockUsbParent(t);
+  pairWithCard(chip.path);
+  const { zello } = await startGateway(t, { radio: { preset: 'cm108' } });
+  await keyUp(zello, () => chip.isHigh());
+  pairWithCard(undefined);
+  await chip.unplug();
+  await sleep(1000);
+  await other.plug();
+  await chip.plug();
+  assert.equal(chip.path, '/dev/hidraw1');
+  pairWithCard(chip.path);
+  await until('it to be unkeyed and keyed again', () => chip.reports.length >= 4, 5000);
+  assert.deepEqual([chip.reports, other.reports], [[UNKEY, KEY, UNKEY, KEY], []]);
+});
 
 test('one that falls off the bus while keyed is unkeyed as it returns, and its carrier is seen', async (t) => {
   const { chip, gateway, isKeyed } = await start(t);
