@@ -112,7 +112,7 @@ test('the chosen side is captured, and noise above 8 kHz does not alias into it'
   assertAbout(loudMs(concat(seen.audio)), 500, 20);
 });
 
-test('mixer levels are set on each opening, and a wrong name is explained', async (t) => {
+test('mixer levels are set as the card is opened, and a wrong name is explained', async (t) => {
   execFileSync('aplay', ['-q', '-D', 'soft', '-f', 'dat', '-s', '100', '/dev/zero']);
   const level = () => /(\d+) \[/.exec(String(execFileSync('amixer', ['-c', 'Loopback', 'sget', 'Speaker'])))[1];
   const mixer = [
