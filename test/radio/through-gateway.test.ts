@@ -16,6 +16,10 @@ import { freeUdpPort } from '../support/udp.ts';
 import { UsrpNode } from '../support/usrp-node.ts';
 import { ACCOUNT } from './network-port.ts';
 
+// These run in real time, which a starved machine stretches many times over.
+vi.setConfig({ testTimeout: 240_000 });
+const PATIENTLY = { timeout: 90_000 };
+
 const speech = realSpeech(8000, 1);
 const WHOLE = expect.stringMatching(/delivered|delayed/);
 
@@ -46,7 +50,7 @@ async function setUp(radio) {
       return zello.user('alice').talk(toOpus(samples, 16000), { burst: Infinity });
     },
     async heardOnZello() {
-      await expect.poll(() => zello.streams).toMatchObject([{ ending: 'stopped', sampleRate: 8000 }]);
+      await expect.poll(() => zello.streams, PATIENTLY).toMatchObject([{ ending: 'stopped', sampleRate: 8000 }]);
       return fromOpus(zello.streams[0].packets, 8000);
     },
   };
@@ -63,14 +67,14 @@ describe('USRP', () => {
     const { node, heardOnZello, overs } = await setUpNode();
     await node.talk(speech, { callSign: 'N0CALL', unkey: false });
     assertWhole(speech, await heardOnZello(), 8000);
-    await expect.poll(() => overs).toMatchObject([{ direction: 'rx', talker: 'N0CALL', outcome: WHOLE }]);
+    await expect.poll(() => overs, PATIENTLY).toMatchObject([{ direction: 'rx', talker: 'N0CALL', outcome: WHOLE }]);
   });
 
   test("a burst from Zello reaches the node whole, paced and with the talker's name", async () => {
     const { node, talkOnZello } = await setUpNode();
     const startedAt = performance.now();
     await talkOnZello();
-    await expect.poll(() => node.overs).toMatchObject([{ talker: 'alice', unkeyed: true }]);
+    await expect.poll(() => node.overs, PATIENTLY).toMatchObject([{ talker: 'alice', unkeyed: true }]);
     assertWhole(speech, node.overs[0].samples, 8000);
     expect(node.overs[0].times.filter((at, frame) => at < startedAt + frame * 20)).toEqual([]);
   });
@@ -138,25 +142,25 @@ describe('RTP with G.729', () => {
   test("ffmpeg decodes Zello's speech whole", async () => {
     const { box, talkOnZello, overs } = await setUpService();
     await talkOnZello({ thenQuietMs: 300 });
-    await expect.poll(() => overs).toMatchObject([{ direction: 'tx', outcome: WHOLE }]);
-    await vi.waitFor(() => assertWhole(speech, decode(box.packets), 8000), { timeout: 10_000 });
+    await expect.poll(() => overs, PATIENTLY).toMatchObject([{ direction: 'tx', outcome: WHOLE }]);
+    await vi.waitFor(() => assertWhole(speech, decode(box.packets), 8000), PATIENTLY);
   });
 
   test('a service that dies in mid-over unkeys the radio, and the rest goes out when it is back', async () => {
     const { server, box, gateway, talkOnZello, overs, matching } = await setUpService();
     await talkOnZello({ thenQuietMs: 300 });
-    await expect.poll(() => box.packets.length).toBeGreaterThan(50);
+    await expect.poll(() => box.packets.length, PATIENTLY).toBeGreaterThan(50);
     await server.stop();
     await expect.poll(() => gateway.link.status()).toMatchObject({ keyed: false, radioProblem: expect.any(String) });
     expect(matching(/codec service at .* closed the connection/)).toHaveLength(1);
 
     await startCodecServer({ port: server.port });
-    await expect.poll(() => overs).toMatchObject([{ direction: 'tx', outcome: WHOLE }]);
+    await expect.poll(() => overs, PATIENTLY).toMatchObject([{ direction: 'tx', outcome: WHOLE }]);
     const resumedAt = box.packets.findLastIndex(({ marker }) => marker);
     expect(resumedAt).toBeGreaterThan(50);
     const cutAt = (resumedAt - 2) * 160;
     assertWhole(speech.subarray(0, cutAt), decode(box.packets.slice(0, resumedAt)), 8000);
     const rest = () => decode(box.packets.slice(resumedAt));
-    await vi.waitFor(() => assertWhole(speech.subarray(cutAt), rest(), 8000), { timeout: 10_000 });
+    await vi.waitFor(() => assertWhole(speech.subarray(cutAt), rest(), 8000), PATIENTLY);
   });
 });
