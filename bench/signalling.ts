@@ -37,7 +37,12 @@ function printHead(title: string, ...cells: string[]) {
 
 async function measureSpeed() {
   const speech = sequence(...(await allSpeech()).map(({ audio }) => audio));
-  const audio = under(sequence(page(600, 900), dtmf(ALL_KEYS), mdc(0x1828, 1, 0), speech), 123, 0.03);
+  const signals = Array.from({ length: 10 }, (_, n) => [
+    page(pageHz(5 * n), pageHz(5 * n + 17)),
+    dtmf(ALL_KEYS),
+    mdc(n, 1, 0),
+  ]).flat();
+  const audio = under(sequence(...signals, speech), 123, 0.03);
   const title = `All decoders on ${Math.round(lengthMs(audio) / 1000)} s of audio, in frames of 20 ms`;
   printHead(title, 'Rate', 'Times real time', 'Share of a core');
   for (const rate of [8000, 16000]) {

@@ -98,9 +98,11 @@ export class MdcDecoder implements Decoder {
       sum += value;
       squares += value * value;
     }
-    // The mean is left out, as de-emphasis favours one of the two tones.
-    const match = agreement / Math.sqrt(SYNC_AGES.length * squares - sum * sum + 1);
-    if (!(match >= MIN_SYNC_MATCH)) return;
+    // The mean is left out, as de-emphasis favours one of the two tones. A steady tone is nearly all mean.
+    const spread = SYNC_AGES.length * squares - sum * sum;
+    if (spread <= sum * sum) return;
+    const match = agreement / Math.sqrt(spread);
+    if (match < MIN_SYNC_MATCH) return;
     const last = this.syncs.at(-1);
     if (!last || this.count - last.at > SAMPLES_PER_BIT) this.syncs.push({ at: this.count, match });
     else if (match > last.match) Object.assign(last, { at: this.count, match });
