@@ -106,7 +106,7 @@ test('a page that matches nothing is logged with its frequencies, and is no alar
   await scene.over(sine(903.2, 3000));
   expect(scene.alarmSource).toEqual([]);
   expect(scene.matching(/1100 Hz then 1122.5 Hz.*matches nothing/)).toHaveLength(1);
-  expect(scene.activity).toMatchObject([{ text: /1100/ }, { text: /903.2 Hz for 3 s/ }]);
+  expect(scene.activity.map(({ text }) => text).join()).toMatch(/1100 Hz.*903.2 Hz for 3 s/);
 });
 
 test('an alarm that no tone set can raise is pointed out', async () => {
@@ -156,6 +156,11 @@ test('codes run their commands, even while the link is off, and no key is logged
   expect(scene.command).toEqual(codes.map(({ command }) => ({ text: command, by: 'DTMF' })));
   const told = [scene.lines.map(({ time, ...line }) => line), scene.activity];
   expect(JSON.stringify(told)).not.toMatch(/[*#]|407|AA/);
+});
+
+test('a misspelt command is pointed out at the start', async () => {
+  const scene = await startScene({ dtmf: { codes: [...codes, { code: '99', command: 'link of' }] } });
+  expect(scene.matching(/is not a command/)).toMatchObject([{ msg: expect.stringContaining('codes[3]') }]);
 });
 
 test('a code counts only from the start of an entry, and without a long pause', async () => {
