@@ -4,6 +4,7 @@ import { siteName } from '../config/sections/control.ts';
 import type { FeatureContext } from '../gateway/feature.ts';
 import { createCouriers } from './actions/couriers.ts';
 import { Pictures } from './actions/pictures.ts';
+import { rehearse } from './actions/voice.ts';
 import { Dispatcher } from './dispatcher.ts';
 import type { Notice } from './notice.ts';
 import { MAX_NOTICES, Outbox } from './outbox.ts';
@@ -55,6 +56,7 @@ export async function startDelivery(context: FeatureContext, timeline: Timeline)
     giveUp(notice, `The oldest message for alarm "${notice.alarm}"`, `The outbox is full, with ${MAX_NOTICES}.`);
   });
   dispatcher.dispatch();
+  void rehearse(context);
 
   return {
     outbox,

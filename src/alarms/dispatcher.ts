@@ -1,3 +1,4 @@
+import { setMaxListeners } from 'node:events';
 import { type Clock, Countdown } from '../base/clock.ts';
 import { messageOf } from '../base/errors.ts';
 import type { Log } from '../base/log.ts';
@@ -53,7 +54,10 @@ export class Dispatcher {
   private readonly stopping = new AbortController();
   private stopped = false;
 
-  constructor(private readonly parts: DispatcherParts) {}
+  constructor(private readonly parts: DispatcherParts) {
+    // Every lane may listen at once.
+    setMaxListeners(0, this.stopping.signal);
+  }
 
   /** Starts whatever can start. */
   dispatch(): void {

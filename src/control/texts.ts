@@ -2,6 +2,7 @@ import { speak } from '../audio/speech.ts';
 import { messageOf } from '../base/errors.ts';
 import { sameName } from '../base/text.ts';
 import type { FeatureContext } from '../gateway/feature.ts';
+import { accessRefusal } from '../link/downlink/access.ts';
 import { DROP_REASONS, type DropReason } from '../link/over.ts';
 import type { Envelope } from '../zello/api.ts';
 import { type Board, help, parseCommand } from './commands.ts';
@@ -65,12 +66,10 @@ export class Texts {
       .finally(() => this.waiting--);
   }
 
-  private refusal({ from }: Text): DropReason | undefined {
-    const { allow, deny } = this.context.config.access;
-    const listed = (users: string[]) => users.some((user) => sameName(user, from));
-    if (listed(deny) || (allow.length > 0 && !listed(allow))) return 'notAllowed';
+  private refusal(message: Text): DropReason | undefined {
+    const { config, link } = this.context;
     if (this.stopped) return 'shutdown';
-    return this.context.link.status().enabled ? undefined : 'linkOff';
+    return link.status().enabled ? accessRefusal(config.access, message) : 'linkOff';
   }
 
   private async readOut(message: Text): Promise<void> {

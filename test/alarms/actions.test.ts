@@ -1,10 +1,11 @@
 import { readdirSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { expect, test } from 'vitest';
+import { expect, onTestFinished, test, vi } from 'vitest';
 import { speak } from '../../src/audio/speech.ts';
 import { encodeWav } from '../../src/audio/wav.ts';
 import { saved } from '../config/support.ts';
 import { assertWhole, realSpeech, tone } from '../support/speech.ts';
+import { tempDir } from '../support/temp.ts';
 import { testJpeg } from './jpeg.ts';
 import { DOOR, startSite } from './site.ts';
 
@@ -24,11 +25,22 @@ test('a recording goes whole to Zello and on the air', async () => {
 
 test('the text is spoken when the recording is missing, and privately if so set', async () => {
   const site = await startSite({ alarms: [{ ...DOOR, voiceFile: '/nonexistent/alarm.wav', user: 'chief' }] });
+  await expect.poll(() => site.matching(/cannot play its voiceFile/)).toHaveLength(1);
   await site.set(22, true);
   await delivered(site);
   assertWhole(await speak('Door open', site.rate), site.heardOnZello(), site.rate);
   expect(site.zello.streams).toMatchObject([{ for: 'chief' }]);
   expect(site.matching(/spoken, not played.*no such file/)).toHaveLength(1);
+});
+
+test('without espeak-ng the log says so at start-up, and the text still goes', async () => {
+  vi.stubEnv('PATH', tempDir());
+  onTestFinished(() => vi.unstubAllEnvs());
+  const site = await startSite({ alarms: [{ ...DOOR, voice: 'zello' }] });
+  await expect.poll(() => site.matching(/cannot be spoken.*apt install espeak-ng/)).toHaveLength(1);
+  await site.set(22, true);
+  expect(await site.texts()).toEqual(['Door open']);
+  expect(site.matching(/voice message for alarm "Door" is given up/)).toHaveLength(1);
 });
 
 test('an alarm waits for a clear channel, then goes ahead of waiting traffic', async () => {

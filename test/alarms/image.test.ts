@@ -28,7 +28,7 @@ test('the thumbnail is a small likeness', async () => {
 test('a picture that claims a huge size is refused before it is decoded', async () => {
   const bytes = testJpeg(16, 16);
   bytes.writeUInt32BE(0xea60ea60, bytes.indexOf(Buffer.of(0xff, 0xc0)) + 5);
-  await expect(withThumbnail(bytes, 'It', { clock })).rejects.toThrow(/limit is 13 megapixels/);
+  await expect(withThumbnail(bytes, 'It', { clock })).rejects.toThrow(/limit here is \d+ megapixels/);
 });
 
 test('a file that is no usable JPEG is refused by name', async () => {

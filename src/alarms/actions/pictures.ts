@@ -9,7 +9,7 @@ import { checkJpeg, MAX_JPEG_BYTES, readJpeg, withThumbnail } from '../image.ts'
 import type { Notice } from '../notice.ts';
 import { runProgram } from '../program.ts';
 
-export const MAX_PICTURES = 32;
+const MAX_PICTURES = 32;
 /** What may wait in memory while the disk refuses it. */
 const MAX_HELD_BYTES = 2 * MAX_JPEG_BYTES;
 

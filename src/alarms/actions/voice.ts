@@ -1,7 +1,8 @@
 import { concat } from '../../audio/pcm.ts';
 import { MAX_SPEECH_SECONDS, speak } from '../../audio/speech.ts';
-import { readWav } from '../../audio/wav.ts';
+import { readWav, streamWav } from '../../audio/wav.ts';
 import { messageOf } from '../../base/errors.ts';
+import { voiceOf } from '../../config/sections/alarms.ts';
 import type { FeatureContext } from '../../gateway/feature.ts';
 import { type Direction, DROP_REASONS, type DropReason } from '../../link/over.ts';
 import type { Address } from '../../zello/api.ts';
@@ -13,6 +14,23 @@ const HOPELESS: readonly DropReason[] = ['receiveOnly', 'listenOnly', 'noAudio']
 /** These may pass, but if they do not, trying for ever would hog the channel. */
 const COSTLY: readonly DropReason[] = ['txTimeout', 'refused'];
 const MAX_COSTLY_TRIES = 3;
+
+/** Finds a missing recording or espeak-ng at start-up, while someone is still on site. */
+export async function rehearse({ config, link, log }: FeatureContext): Promise<void> {
+  const voiced = config.alarms.filter((alarm) => voiceOf(alarm).zello || voiceOf(alarm).radio);
+  for (const { name, voiceFile } of voiced.filter((alarm) => alarm.voiceFile)) {
+    try {
+      for await (const _start of streamWav(voiceFile, link.sampleRate)) break;
+    } catch (error) {
+      log.warn(`Alarm "${name}" cannot play its voiceFile, so its text will be spoken. ${messageOf(error)}`);
+    }
+  }
+  const spoken = voiced.find(({ voiceFile, clearText }) => !voiceFile || clearText);
+  if (!spoken) return;
+  await speak('test', link.sampleRate).catch((error: unknown) => {
+    log.error(`Alarm "${spoken.name}" cannot be spoken. ${messageOf(error)}`);
+  });
+}
 
 /** Says an alarm on Zello or on the air, through the link's arbiter. */
 export class Voice {

@@ -1,14 +1,18 @@
 // Reads a JPEG from standard input, and prints its size and a thumbnail as JSON, or the problem with it.
 // It is a process of its own, so that decoding neither stalls the gateway's audio nor stays in its memory.
 import { writeFileSync } from 'node:fs';
-import { setPriority } from 'node:os';
+import { freemem, setPriority } from 'node:os';
 import { buffer } from 'node:stream/consumers';
 import jpeg from 'jpeg-js';
 
 const LONGEST_SIDE = 320;
 const QUALITY = 70;
 const MAX_MEGAPIXELS = 13;
-const MAX_MEMORY_MB = 300;
+/** What decoding takes at worst. A picture is refused rather than let run the machine out of memory. */
+const MB_PER_MEGAPIXEL = 40;
+
+const spareMb = Math.min(freemem(), (process.constrainedMemory() || Number.POSITIVE_INFINITY) / 2) / 2 ** 20;
+const megapixels = Math.max(1, Math.min(MAX_MEGAPIXELS, Math.floor(spareMb / MB_PER_MEGAPIXEL)));
 
 /** Averages each block of RGB pixels into one RGBA pixel. */
 function shrink({ width, height, data }) {
@@ -36,14 +40,14 @@ try {
 }
 
 try {
-  const limits = { maxResolutionInMP: MAX_MEGAPIXELS, maxMemoryUsageInMB: MAX_MEMORY_MB };
+  const limits = { maxResolutionInMP: megapixels, maxMemoryUsageInMB: megapixels * MB_PER_MEGAPIXEL };
   const picture = jpeg.decode(await buffer(process.stdin), { useTArray: true, formatAsRGBA: false, ...limits });
   if (!(picture.width > 0 && picture.height > 0)) throw new Error('it has no pixels');
   const thumbnail = jpeg.encode(shrink(picture), QUALITY).data.toString('base64');
   console.log(JSON.stringify({ width: picture.width, height: picture.height, thumbnail }));
 } catch (error) {
   const problem = /limit exceeded/.test(error.message)
-    ? `is too large: the limit is ${MAX_MEGAPIXELS} megapixels. Use a lower resolution.`
+    ? `is too large: the limit here is ${megapixels} megapixels. Use a lower resolution.`
     : `is a damaged or unusual JPEG (${error.message}).`;
   console.log(JSON.stringify({ problem }));
 }
