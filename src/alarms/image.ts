@@ -5,6 +5,7 @@ import * as v from 'valibot';
 import type { Clock } from '../base/clock.ts';
 import { codeOf, messageOf, OperatorError } from '../base/errors.ts';
 import type { Image } from '../zello/api.ts';
+import { MAX_IMAGE_BYTES } from '../zello/outbox.ts';
 import { runProgram } from './program.ts';
 
 export const MAX_JPEG_BYTES = 8 * 1024 * 1024;
@@ -15,7 +16,7 @@ const Verdict = v.pipe(
   v.string(),
   v.parseJson(),
   v.union([
-    v.object({ width: v.number(), height: v.number(), thumbnail: v.string() }),
+    v.object({ width: v.number(), height: v.number(), thumbnail: v.string(), copy: v.optional(v.string()) }),
     v.object({ problem: v.string() }),
   ]),
 );
@@ -36,6 +37,7 @@ export function checkJpeg(bytes: Buffer, name: string): Buffer {
   throw new OperatorError(`${name} is ${bytes.length === 0 ? 'empty' : 'not a JPEG, the only kind that Zello takes'}.`);
 }
 
+/** A picture that is too big to send is scaled down. */
 export async function withThumbnail(
   jpeg: Buffer,
   name: string,
@@ -43,7 +45,7 @@ export async function withThumbnail(
 ): Promise<Omit<Image, 'source'>> {
   const printed = await runProgram({
     name: 'Making the thumbnail',
-    argv: [process.execPath, THUMBNAILER],
+    argv: [process.execPath, THUMBNAILER, String(MAX_IMAGE_BYTES)],
     input: jpeg,
     timeoutMs: THUMBNAIL_TIMEOUT_MS,
     maxBytes: MAX_JPEG_BYTES,
@@ -51,5 +53,11 @@ export async function withThumbnail(
   });
   const verdict = v.parse(Verdict, printed.toString());
   if ('problem' in verdict) throw new OperatorError(`${name} ${verdict.problem}`);
-  return { ...verdict, jpeg, thumbnail: Buffer.from(verdict.thumbnail, 'base64') };
+  const { width, height, thumbnail, copy } = verdict;
+  return {
+    width,
+    height,
+    jpeg: copy ? Buffer.from(copy, 'base64') : jpeg,
+    thumbnail: Buffer.from(thumbnail, 'base64'),
+  };
 }

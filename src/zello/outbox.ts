@@ -4,7 +4,7 @@ import type { Session } from './session.ts';
 import { asId, encodeFrame, FULL_IMAGE, IMAGE_FRAME, MAX_TEXT_BYTES, type Message, THUMBNAIL } from './wire.ts';
 
 const REPLY_TIMEOUT_MS = 10_000;
-const MAX_IMAGE_BYTES = 2_000_000;
+export const MAX_IMAGE_BYTES = 2_000_000;
 /** An image is given time to go up a link of 64 kbit/s. */
 const SLOWEST_BYTES_PER_MS = 8;
 

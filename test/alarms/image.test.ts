@@ -25,6 +25,12 @@ test('the thumbnail is a small likeness', async () => {
   ]);
 });
 
+test('a picture with too many bytes for Zello is scaled down', async () => {
+  const image = await withThumbnail(Buffer.concat([testJpeg(1600, 200), Buffer.alloc(2_000_000)]), 'It', { clock });
+  expect(image).toMatchObject({ width: 1280, height: 160 });
+  expect(jpeg.decode(image.jpeg).width).toBe(1280);
+});
+
 test('a picture that claims a huge size is refused before it is decoded', async () => {
   const bytes = testJpeg(16, 16);
   bytes.writeUInt32BE(0xea60ea60, bytes.indexOf(Buffer.of(0xff, 0xc0)) + 5);
