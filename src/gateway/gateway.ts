@@ -8,6 +8,7 @@ import { RadioLink } from '../link/link.ts';
 import { createPort } from '../radio/create-port.ts';
 import type { RadioPort } from '../radio/port.ts';
 import { createZello } from '../zello/client.ts';
+import { markAccount } from './account-mark.ts';
 import type { Feature, FeatureContext, FeatureEvents } from './feature.ts';
 import { Features } from './features.ts';
 
@@ -43,8 +44,10 @@ export async function createGateway(parts: GatewayParts): Promise<Gateway> {
   const features = new Features(context);
   let starting: Promise<void> | undefined;
   let stopping: Promise<void> | undefined;
+  let unmarkAccount: (() => void) | undefined;
 
   async function startParts(): Promise<void> {
+    unmarkAccount = await markAccount(config.zello);
     await features.start();
     // The port comes first: a second instance must be refused before its logon kicks the first one off.
     if (!stopping) await port.start();
@@ -57,6 +60,7 @@ export async function createGateway(parts: GatewayParts): Promise<Gateway> {
     await port.stop();
     await features.stop();
     await zello.stop();
+    unmarkAccount?.();
   }
 
   function stop(): Promise<void> {

@@ -1,6 +1,6 @@
 import { createHash } from 'node:crypto';
 import { once } from 'node:events';
-import { createServer } from 'node:net';
+import { connect, createServer } from 'node:net';
 import { codeOf, OperatorError } from '../base/errors.ts';
 
 export class AlreadyClaimed extends OperatorError {}
@@ -8,14 +8,18 @@ export class AlreadyClaimed extends OperatorError {}
 /** Node 20 pads an abstract socket's name to this length and later versions do not. A full one is alike in all. */
 const ADDRESS_LENGTH = 108;
 
+function addressOf(id: string): string {
+  return `\0radiogate-${createHash('sha256').update(id).digest('hex')}`.padEnd(ADDRESS_LENGTH, '-');
+}
+
 /**
  * Reserves a line or device against every other radiogate on this machine, and returns the function that gives it up.
  * The claim is an abstract socket: it needs no folder that all users share, it ends with the process however that
  * dies, and it is made before the device is opened, which on a serial port is enough to key the radio.
  */
-async function claim(id: string, description: string): Promise<() => void> {
+export async function claim(id: string, description: string): Promise<() => void> {
   const server = createServer((socket) => socket.destroy()).unref();
-  server.listen(`\0radiogate-${createHash('sha256').update(id).digest('hex')}`.padEnd(ADDRESS_LENGTH, '-'));
+  server.listen(addressOf(id));
   try {
     await once(server, 'listening');
   } catch (error) {
@@ -25,6 +29,16 @@ async function claim(id: string, description: string): Promise<() => void> {
     );
   }
   return () => void server.close();
+}
+
+/** Looks without claiming, so that a gateway that is just starting is not refused. */
+export function isClaimed(id: string): Promise<boolean> {
+  return new Promise((resolve) => {
+    const socket = connect(addressOf(id), () => {
+      socket.destroy();
+      resolve(true);
+    }).on('error', (error) => resolve(codeOf(error) !== 'ECONNREFUSED'));
+  });
 }
 
 /** Opens something under a claim, which lasts until it is closed. */
