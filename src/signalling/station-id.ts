@@ -8,7 +8,7 @@ import { morse } from './synthesis.ts';
 
 const LABEL = 'Station ID';
 const RETRY_MS = 10_000;
-const MAX_FILE_SECONDS = 30;
+export const MAX_FILE_SECONDS = 30;
 const MIN_VOICE_PEAK = 100;
 
 export async function startStationId(context: FeatureContext): Promise<StationId> {

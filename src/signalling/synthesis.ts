@@ -19,7 +19,7 @@ const MORSE: Record<string, string> = {
   '/': '-..-.', '.': '.-.-.-', ',': '--..--', '?': '..--..', '=': '-...-', '-': '-....-',
 };
 
-function note(hz: number, ms: number, levelDb: number, sampleRate: number): Int16Array {
+export function note(hz: number, ms: number, levelDb: number, sampleRate: number): Int16Array {
   const length = samplesIn(ms, sampleRate);
   const ramp = samplesIn(RAMP_MS, sampleRate);
   const peak = 32767 * gainOf(levelDb);

@@ -1,4 +1,3 @@
-import { spawnSync } from 'node:child_process';
 import { accessSync, constants, existsSync, lstatSync, readFileSync, statSync } from 'node:fs';
 import { chmod, chown, copyFile, stat } from 'node:fs/promises';
 import { basename, dirname, extname, join, parse, resolve } from 'node:path';
@@ -8,10 +7,9 @@ import { describeFault } from '../../config/faults.ts';
 import { loadConfig } from '../../config/load.ts';
 import { CONFIG_NAME, SERVICE_FOLDER, serviceOf } from '../../config/locations.ts';
 import { readCertificates, readRsaKey } from '../../config/pem-files.ts';
+import { isRoot, serviceUser } from '../service-user.ts';
 import { type Draft, FIELDS, faultsOf } from './draft.ts';
 import { type Edit, renderConfig } from './render.ts';
-
-const SERVICE_USER = 'radiogate';
 
 /** These are copied beside the config, because the service cannot see into a home folder. */
 const COPIED: Record<string, (file: string) => string> = {
@@ -28,8 +26,6 @@ export interface Saved {
   /** What must be mended before the config can be used. */
   faults: string[];
 }
-
-const isRoot = (): boolean => process.getuid?.() === 0;
 
 /** Where a new config goes. Refuses now what could not be written later. */
 export function targetFile(named: string | undefined): string {
@@ -118,13 +114,6 @@ async function writeFile(path: string, content: string, mode: number, owner?: { 
   const newOwner = isRoot() ? (owner ?? (mode === 0o600 ? serviceUser() : undefined)) : undefined;
   if (newOwner) await chown(path, newOwner.uid, newOwner.gid);
   await chmod(path, mode);
-}
-
-function serviceUser(): { uid: number; gid: number } | undefined {
-  const { status, stdout } = spawnSync('getent', ['passwd', SERVICE_USER], { encoding: 'utf8' });
-  if (status !== 0) return undefined;
-  const [, , uid, gid] = stdout.split(':');
-  return { uid: Number(uid), gid: Number(gid) };
 }
 
 export function describeSaved({ config, backup, secrets, faults }: Saved): string[] {
