@@ -1,18 +1,30 @@
-import opus from '@discordjs/opus';
+import { existsSync, readdirSync } from 'node:fs';
+import { createRequire } from 'node:module';
+import { dirname, join } from 'node:path';
+import type * as Opus from '@discordjs/opus';
 import { bytesOf, samplesOf } from './pcm.ts';
 
 const SET_APPLICATION = 4000;
 const APPLICATION_VOIP = 2048;
 const SET_COMPLEXITY = 4010;
-const RESET_STATE = 4028;
 const COMPLEXITY = 5;
 const FRAME_LENGTHS_MS = [10, 20, 40, 60];
 
 /** The encoder holds back this much, so a stream needs as much again after its last word. */
 export const LOOK_AHEAD_MS = 6.5;
 
+/** The package's own entry point loads its whole installer, 5 MB of it, only to work out where this file is. */
+function loadAddon(): typeof Opus {
+  const load = createRequire(import.meta.url);
+  const builds = join(dirname(load.resolve('@discordjs/opus/package.json')), 'prebuild');
+  const [build, another] = existsSync(builds) ? readdirSync(builds) : [];
+  return load(build && !another ? join(builds, build, 'opus.node') : '@discordjs/opus');
+}
+
+const opus = loadAddon();
+
 export class OpusEncoder {
-  private readonly codec: opus.OpusEncoder;
+  private readonly codec: Opus.OpusEncoder;
 
   constructor(private readonly sampleRate: number) {
     this.codec = new opus.OpusEncoder(sampleRate, 1);
@@ -29,16 +41,11 @@ export class OpusEncoder {
     }
     return this.codec.encode(bytesOf(frame));
   }
-
-  /** Forgets the last stream. */
-  reset(): void {
-    this.codec.applyEncoderCTL(RESET_STATE, 0);
-  }
 }
 
 /** Decodes any Opus stream to mono at one rate, whatever rate it was made at. */
 export class OpusDecoder {
-  private readonly codec: opus.OpusEncoder;
+  private readonly codec: Opus.OpusEncoder;
 
   constructor(sampleRate: number) {
     this.codec = new opus.OpusEncoder(sampleRate, 1);

@@ -1,5 +1,5 @@
 import { createReadStream } from 'node:fs';
-import { codeOf, messageOf, OperatorError } from '../base/errors.ts';
+import { OperatorError, UnreadableFile } from '../base/errors.ts';
 import { bytesOf, concat } from './pcm.ts';
 import { Resampler } from './resampler.ts';
 import { readWavFormat, type WavFormat } from './wav-format.ts';
@@ -78,16 +78,10 @@ export function encodeWav(samples: Int16Array, sampleRate: number): Buffer {
   return Buffer.concat([header, bytesOf(samples)]);
 }
 
-const FILE_PROBLEMS: Record<string, string> = {
-  ENOENT: 'there is no such file',
-  EACCES: 'this user may not read it',
-  EISDIR: 'it is a folder',
-};
-
 async function* fileChunks(path: string): AsyncGenerator<Buffer> {
   try {
     yield* createReadStream(path, { highWaterMark: CHUNK_BYTES });
   } catch (error) {
-    throw new OperatorError(`Cannot read ${path}: ${FILE_PROBLEMS[codeOf(error) ?? ''] ?? messageOf(error)}.`);
+    throw new UnreadableFile(path, error);
   }
 }

@@ -19,3 +19,15 @@ export function messageOf(error: unknown): string {
 export function codeOf(error: unknown): string | undefined {
   return error instanceof Error && 'code' in error && typeof error.code === 'string' ? error.code : undefined;
 }
+
+const FILE_PROBLEMS: Record<string, string> = {
+  ENOENT: 'there is no such file',
+  EACCES: 'this user may not read it. Check its owner and mode, or use sudo',
+  EISDIR: 'it is a folder',
+};
+
+export class UnreadableFile extends OperatorError {
+  constructor(path: string, cause: unknown) {
+    super(`${path} cannot be read: ${FILE_PROBLEMS[codeOf(cause) ?? ''] ?? messageOf(cause)}.`);
+  }
+}

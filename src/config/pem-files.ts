@@ -1,6 +1,6 @@
 import { createPrivateKey, type KeyObject, X509Certificate } from 'node:crypto';
 import { readFileSync, statSync } from 'node:fs';
-import { codeOf, messageOf, OperatorError } from '../base/errors.ts';
+import { OperatorError, UnreadableFile } from '../base/errors.ts';
 
 const MAX_PEM_BYTES = 1024 * 1024;
 
@@ -12,8 +12,7 @@ function readBlocks(file: string): { label: string; pem: string }[] {
     if (!stats.isFile() || stats.size > MAX_PEM_BYTES) throw new Error('it is not a PEM file of up to 1 MB');
     bytes = readFileSync(file);
   } catch (error) {
-    const reasons: Record<string, string> = { ENOENT: 'there is no such file', EACCES: 'this user may not read it' };
-    throw new OperatorError(`${file} cannot be read: ${reasons[codeOf(error) ?? ''] ?? messageOf(error)}.`);
+    throw new UnreadableFile(file, error);
   }
   // PEM is ASCII, so dropping the zero bytes decodes UTF-16 of either byte order.
   const text = bytes.toString('latin1').replaceAll('\0', '');

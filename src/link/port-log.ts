@@ -7,13 +7,14 @@ const CONSEQUENCES = {
   lostPacket: 'Some received audio was lost on the network.',
 } as const;
 
-/** Logs the radio port's troubles: one line when it goes down, one when it is back, and glitches sparingly. */
+/** Logs the radio port's troubles: one line for each cause of an outage, one when it is back, and glitches sparingly. */
 export function watchPort({ port, log, clock, events }: LinkContext): () => void {
-  let down = false;
+  let logged: string | undefined;
   const stopHealth = port.events.on('health', () => {
-    if (port.problem !== undefined && !down) log.error(port.problem);
-    if (port.problem === undefined && down) log.info('The radio port is up.');
-    down = port.problem !== undefined;
+    if (port.problem === logged) return;
+    logged = port.problem;
+    if (logged === undefined) log.info('The radio port is up.');
+    else log.error(logged);
   });
 
   const tallies = new Map<string, { count: number; loggedAt: number }>();

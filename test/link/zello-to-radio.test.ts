@@ -28,6 +28,13 @@ test('with no lead, the first audio leaves when the jitter buffer has filled', a
   expect(assertWhole(speech, s.heardOnAir(), 16000).startMs).toBeLessThanOrEqual(20);
 });
 
+test("a short lead does not let the card's buffer use up the jitter buffer", async () => {
+  const s = await startScenario({ timing: { pttLeadMs: 0 } });
+  s.zelloSays('alice', speech, { delayOf: (index) => (index === 12 ? 80 : 0) });
+  await s.clock.advance(5000);
+  expect(assertWhole(speech, s.heardOnAir(), 16000).gapMs).toBe(0);
+});
+
 test('late audio is all played, and the buffer learns from it, then relaxes', async () => {
   const s = await startScenario({ timing: { pttLeadMs: 0 } }, { carrierSource: 'packets' });
   const gapWith = async (lateMs) => {

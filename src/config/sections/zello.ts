@@ -1,4 +1,4 @@
-import { messageOf } from '../../base/errors.ts';
+import { messageOf, UnreadableFile } from '../../base/errors.ts';
 import { sameName } from '../../base/text.ts';
 import { choice, type Fault, flag, list, path, type Settings, scalar, secret, text } from '../fields.ts';
 import { isLoopback, url } from '../network-fields.ts';
@@ -112,6 +112,6 @@ function fileProblem(file: string, read: (file: string) => unknown, remedy: stri
     if (file) read(file);
     return false;
   } catch (error) {
-    return `is not usable. ${messageOf(error)} ${remedy}`;
+    return `is not usable. ${messageOf(error)}${error instanceof UnreadableFile ? '' : ` ${remedy}`}`;
   }
 }

@@ -127,7 +127,8 @@ export class Transmitter {
     if (keyDown.draining || this.keyDown !== keyDown) return;
 
     frame.fill(0);
-    if (keyDown.writtenMs >= config.timing.pttLeadMs) keyDown.playing?.play(frame);
+    // The port's buffer is filled in one go. Doing that with speech would empty the jitter buffer.
+    if (keyDown.writtenMs >= Math.max(config.timing.pttLeadMs, port.bufferMs)) keyDown.playing?.play(frame);
     this.limiter.process(frame);
     this.undertone?.(frame);
     keyDown.writtenMs += FRAME_MS;

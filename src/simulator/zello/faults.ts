@@ -15,6 +15,8 @@ export class Faults {
   httpStatus: number | undefined;
   /** Every command is carried out this late. */
   replyDelayMs = 0;
+  /** No stream is killed for coming too fast. */
+  anyPace = false;
   /** Senders get their own messages back. */
   echo = false;
   /** The HTTP answer has no Date header. */
@@ -32,6 +34,7 @@ export class Faults {
     this.planned.clear();
     this.httpStatus = undefined;
     this.replyDelayMs = 0;
+    this.anyPace = false;
     this.echo = false;
     this.hideDate = false;
     this.noRefreshToken = false;

@@ -63,7 +63,8 @@ export class Voice {
     }
     const { stream, room } = this.open;
     const now = this.world.clock.now();
-    if ((stream.packetCount + 1) * stream.packetMs > BURST_MS + (now - stream.startedAt) * FASTEST_RATE) {
+    const allowedMs = BURST_MS + (now - stream.startedAt) * FASTEST_RATE;
+    if (!this.world.faults.anyPace && (stream.packetCount + 1) * stream.packetMs > allowedMs) {
       this.kill('audio data sent too fast');
       return;
     }

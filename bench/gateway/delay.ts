@@ -1,0 +1,76 @@
+import { concat } from '../../src/audio/pcm.ts';
+import { resample } from '../../src/audio/resampler.ts';
+
+const RATE = 8000;
+const PER_MS = RATE / 1000;
+const MAX_SHIFT_MS = 1500;
+/** The start of an over is held back and then catches up, so it is left out of the steady delay. */
+const SETTLE_MS = 4000;
+const MIN_CORRELATION = 0.5;
+
+/** Audio as it passed one point, and when each piece of it did. */
+export class Trace {
+  readonly pieces: { samples: Int16Array; atMs: number }[] = [];
+
+  constructor(readonly rate: number) {}
+
+  add(samples: Int16Array, atMs = performance.now()) {
+    this.pieces.push({ samples, atMs });
+  }
+
+  get audio() {
+    return resample(concat(this.pieces.map(({ samples }) => samples)), this.rate, RATE);
+  }
+
+  /** Each piece with its place in the audio. */
+  get spans() {
+    let endMs = 0;
+    return this.pieces.map(({ samples, atMs }) => {
+      const startMs = endMs;
+      endMs += (samples.length * 1000) / this.rate;
+      return { atMs, startMs, endMs };
+    });
+  }
+}
+
+/** How much later in `heard` the second of speech at `fromMs` lies, found from the waveforms themselves. */
+function shiftMs(sent: Int16Array, heard: Int16Array, fromMs: number) {
+  const piece = sent.subarray(fromMs * PER_MS, fromMs * PER_MS + RATE);
+  const energy = (samples) => samples.reduce((sum, sample) => sum + sample * sample, 0);
+  let best = { at: 0, product: 0 };
+  const last = Math.min(heard.length - RATE, (fromMs + MAX_SHIFT_MS) * PER_MS);
+  for (let at = (fromMs - MAX_SHIFT_MS) * PER_MS; at < last; at++) {
+    let product = 0;
+    for (let i = 0; i < RATE; i++) product += piece[i] * heard[at + i];
+    if (product > best.product) best = { at, product };
+  }
+  const correlation = best.product / Math.sqrt(energy(piece) * energy(heard.subarray(best.at, best.at + RATE)));
+  if (!(correlation > MIN_CORRELATION)) throw new Error(`The speech at ${fromMs} ms did not come through.`);
+  return best.at / PER_MS - fromMs;
+}
+
+/**
+ * For each piece heard: the time since its first sample was spoken. A piece that is sent at a moment was spoken
+ * just before it, so even a perfect gateway shows one packet plus Opus's look-ahead.
+ */
+export function steadyDelay(sent: Trace, heard: Trace) {
+  const spoken = sent.spans;
+  const lengthMs = spoken.at(-1).endMs;
+  const [sentAudio, heardAudio] = [sent.audio, heard.audio];
+  const shift = shiftMs(sentAudio, heardAudio, SETTLE_MS);
+  const slipMs = shiftMs(sentAudio, heardAudio, Math.floor(lengthMs) - 2500) - shift;
+
+  const delays = heard.spans
+    .filter(({ startMs }) => startMs - shift > SETTLE_MS && startMs - shift < lengthMs - 500)
+    .map(({ atMs, startMs }) => {
+      const latest = spoken.findLast((span) => span.atMs <= atMs);
+      return atMs - latest.atMs + latest.endMs - (startMs - shift);
+    })
+    .sort((a, b) => a - b);
+  return { medianMs: delays[delays.length >> 1], p99Ms: delays[Math.floor(delays.length * 0.99)], slipMs };
+}
+
+/** From the first piece sent to the first that can be heard. */
+export function firstAudioMs(sent: Trace, heard: Trace, loud: number) {
+  return heard.pieces.find(({ samples }) => samples.some((sample) => sample > loud)).atMs - sent.pieces[0].atMs;
+}

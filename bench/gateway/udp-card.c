@@ -1,0 +1,103 @@
+// An ALSA plug-in that stands in for a sound card, so that the benchmark needs no kernel driver.
+// Capture plays the datagrams sent to `port`. Playback runs on the system clock, and sends `port` each write,
+// led by the time at which it will sound. Both are mono, 16 bits, 48 kHz.
+#include <alsa/asoundlib.h>
+#include <alsa/pcm_external.h>
+#include <arpa/inet.h>
+#include <sys/uio.h>
+
+enum { RATE = 48000, PACKET_FRAMES = RATE / 50 };
+
+typedef struct {
+  snd_pcm_ioplug_t io;
+  double started_ms;
+  unsigned long long received, transferred;
+  short ring[RATE];
+} card_t;
+
+static double now_ms(void) {
+  struct timespec time;
+  clock_gettime(CLOCK_MONOTONIC, &time);
+  return time.tv_sec * 1e3 + time.tv_nsec / 1e6;
+}
+
+static int card_prepare(snd_pcm_ioplug_t *io) {
+  card_t *card = io->private_data;
+  card->started_ms = card->received = card->transferred = 0;
+  return 0;
+}
+
+static int card_start(snd_pcm_ioplug_t *io) {
+  ((card_t *)io->private_data)->started_ms = now_ms();
+  return 0;
+}
+
+static int card_stop(snd_pcm_ioplug_t *io) { return 0; }
+
+static snd_pcm_sframes_t card_pointer(snd_pcm_ioplug_t *io) {
+  card_t *card = io->private_data;
+  if (io->stream == SND_PCM_STREAM_PLAYBACK) {
+    unsigned long long played = card->started_ms ? (now_ms() - card->started_ms) * RATE / 1000 : 0;
+    return played > card->transferred ? -EPIPE : (snd_pcm_sframes_t)(played % io->buffer_size);
+  }
+  while (card->received - card->transferred + PACKET_FRAMES < io->buffer_size &&
+         recv(io->poll_fd, card->ring + card->received % RATE, PACKET_FRAMES * 2, MSG_DONTWAIT) > 0) {
+    card->received += PACKET_FRAMES;
+  }
+  return card->received % io->buffer_size;
+}
+
+static snd_pcm_sframes_t card_transfer(snd_pcm_ioplug_t *io, const snd_pcm_channel_area_t *area,
+                                       snd_pcm_uframes_t offset, snd_pcm_uframes_t frames) {
+  card_t *card = io->private_data;
+  short *samples = (short *)area->addr + area->first / 16 + offset;
+  if (io->stream == SND_PCM_STREAM_PLAYBACK) {
+    double sounds_ms = (card->started_ms ? card->started_ms : now_ms()) + card->transferred * 1000.0 / RATE;
+    writev(io->poll_fd, (struct iovec[]){{&sounds_ms, sizeof sounds_ms}, {samples, frames * 2}}, 2);
+  } else {
+    for (snd_pcm_uframes_t i = 0; i < frames; i++) samples[i] = card->ring[(card->transferred + i) % RATE];
+  }
+  card->transferred += frames;
+  return frames;
+}
+
+static int card_close(snd_pcm_ioplug_t *io) {
+  close(io->poll_fd);
+  free(io->private_data);
+  return 0;
+}
+
+static const snd_pcm_ioplug_callback_t callbacks = {
+    .prepare = card_prepare, .start = card_start,       .stop = card_stop,
+    .pointer = card_pointer, .transfer = card_transfer, .close = card_close,
+};
+
+SND_PCM_PLUGIN_DEFINE_FUNC(udpcard) {
+  snd_config_t *setting;
+  long port;
+  if (snd_config_search(conf, "port", &setting) < 0 || snd_config_get_integer(setting, &port) < 0) return -EINVAL;
+  int playback = stream == SND_PCM_STREAM_PLAYBACK;
+  int fd = socket(AF_INET, SOCK_DGRAM | SOCK_CLOEXEC, 0);
+  struct sockaddr_in address = {AF_INET, htons(port), {htonl(INADDR_LOOPBACK)}};
+  if ((playback ? connect(fd, (void *)&address, sizeof address) : bind(fd, (void *)&address, sizeof address)) < 0) {
+    close(fd);
+    return -EBUSY;
+  }
+
+  card_t *card = calloc(1, sizeof *card);
+  snd_pcm_ioplug_t *io = &card->io;
+  *io = (snd_pcm_ioplug_t){.version = SND_PCM_IOPLUG_VERSION, .name = "UDP card", .callback = &callbacks,
+                           .poll_fd = fd, .poll_events = playback ? POLLOUT : POLLIN, .private_data = card};
+  int result = snd_pcm_ioplug_create(io, name, stream, mode);
+  if (result < 0) return result;
+  snd_pcm_ioplug_set_param_list(io, SND_PCM_IOPLUG_HW_ACCESS, 1, (unsigned[]){SND_PCM_ACCESS_RW_INTERLEAVED});
+  snd_pcm_ioplug_set_param_list(io, SND_PCM_IOPLUG_HW_FORMAT, 1, (unsigned[]){SND_PCM_FORMAT_S16_LE});
+  snd_pcm_ioplug_set_param_minmax(io, SND_PCM_IOPLUG_HW_CHANNELS, 1, 1);
+  snd_pcm_ioplug_set_param_minmax(io, SND_PCM_IOPLUG_HW_RATE, RATE, RATE);
+  snd_pcm_ioplug_set_param_minmax(io, SND_PCM_IOPLUG_HW_PERIOD_BYTES, PACKET_FRAMES * 2, PACKET_FRAMES * 2);
+  snd_pcm_ioplug_set_param_minmax(io, SND_PCM_IOPLUG_HW_PERIODS, 50, 50);
+  *pcmp = io->pcm;
+  return 0;
+}
+
+SND_PCM_PLUGIN_SYMBOL(udpcard);
