@@ -1,6 +1,12 @@
 // Bundles src into dist. Each lazily imported part becomes a chunk of its own, so what is off is never loaded.
-import { cpSync, existsSync, readdirSync, rmSync } from 'node:fs';
+import { cpSync, existsSync, readdirSync, readFileSync, rmSync } from 'node:fs';
 import { build } from 'esbuild';
+
+/** The daemon always loads these. As a few hundred separate files they would cost it 5 MB more. */
+const BUNDLED = ['commander', 'convict', 'pino', 'valibot', 'ws', 'yaml'];
+const WS_OPTIONAL = ['bufferutil', 'utf-8-validate'];
+const { dependencies, optionalDependencies } = JSON.parse(readFileSync('package.json', 'utf8'));
+const packages = Object.keys({ ...dependencies, ...optionalDependencies });
 
 rmSync('dist', { recursive: true, force: true });
 await build({
@@ -11,7 +17,13 @@ await build({
   format: 'esm',
   platform: 'node',
   target: 'node20',
-  packages: 'external',
+  external: [...packages.filter((name) => !BUNDLED.includes(name)), ...WS_OPTIONAL],
+  // The bundled packages are CommonJS.
+  banner: {
+    js: "import { createRequire as requireFrom } from 'node:module'; const require = requireFrom(import.meta.url);",
+  },
+  // V8 keeps all source text in memory. Names stay, so that a stack trace can be read.
+  minifyWhitespace: true,
   logLevel: 'warning',
 });
 

@@ -1,4 +1,5 @@
 #!/usr/bin/env node
+import { setFlagsFromString } from 'node:v8';
 import { Command } from 'commander';
 import { OperatorError } from './base/errors.ts';
 import { VERSION } from './base/version.ts';
@@ -18,6 +19,9 @@ const COMMANDS: Record<string, [summary: string, load: () => Promise<CommandModu
   calls: ['list, search and export the call log', () => import('./commands/calls.ts')],
   decode: ['find pages, DTMF, MDC-1200 and CTCSS in a WAV file', () => import('./commands/decode.ts')],
 };
+
+// Left to itself, V8 grows its young generation to 32 MB. Set here, this holds however the command is started.
+setFlagsFromString('--semi-space-growth-factor=1');
 
 const program = new Command('radiogate').description('Links a land-mobile radio to a Zello channel.').version(VERSION);
 

@@ -38,7 +38,7 @@ static snd_pcm_sframes_t card_pointer(snd_pcm_ioplug_t *io) {
   card_t *card = io->private_data;
   if (io->stream == SND_PCM_STREAM_PLAYBACK) {
     unsigned long long played = card->started_ms ? (now_ms() - card->started_ms) * RATE / 1000 : 0;
-    return played > card->transferred ? -EPIPE : (snd_pcm_sframes_t)(played % io->buffer_size);
+    return (played < card->transferred ? played : card->transferred) % io->buffer_size;
   }
   while (card->received - card->transferred + PACKET_FRAMES < io->buffer_size &&
          recv(io->poll_fd, card->ring + card->received % RATE, PACKET_FRAMES * 2, MSG_DONTWAIT) > 0) {

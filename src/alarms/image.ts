@@ -3,7 +3,7 @@ import { buffer } from 'node:stream/consumers';
 import { fileURLToPath } from 'node:url';
 import * as v from 'valibot';
 import type { Clock } from '../base/clock.ts';
-import { codeOf, messageOf, OperatorError } from '../base/errors.ts';
+import { OperatorError, UnreadableFile } from '../base/errors.ts';
 import type { Image } from '../zello/api.ts';
 import { MAX_IMAGE_BYTES } from '../zello/outbox.ts';
 import { runProgram } from './program.ts';
@@ -23,8 +23,7 @@ const Verdict = v.pipe(
 
 export async function readJpeg(path: string): Promise<Buffer> {
   const bytes = await buffer(createReadStream(path, { end: MAX_JPEG_BYTES })).catch((error: unknown) => {
-    const why = codeOf(error) === 'ENOENT' ? 'there is no such file' : messageOf(error);
-    throw new OperatorError(`Cannot read ${path}: ${why}.`);
+    throw new UnreadableFile(path, error);
   });
   if (bytes.length > MAX_JPEG_BYTES) {
     throw new OperatorError(`${path} is over ${MAX_JPEG_BYTES / 2 ** 20} MB. Use a lower resolution or quality.`);

@@ -22,7 +22,8 @@ export function codeOf(error: unknown): string | undefined {
 
 const FILE_PROBLEMS: Record<string, string> = {
   ENOENT: 'there is no such file',
-  EACCES: 'this user may not read it. Check its owner and mode, or use sudo',
+  ENOTDIR: 'there is no such file',
+  EACCES: "this user may not read it. Use sudo, or change the file's owner",
   EISDIR: 'it is a folder',
 };
 

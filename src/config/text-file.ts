@@ -1,19 +1,12 @@
 import { closeSync, openSync, readSync } from 'node:fs';
-import { codeOf, messageOf, OperatorError } from '../base/errors.ts';
-
-const REASONS: Record<string, string> = {
-  ENOENT: 'there is no such file',
-  ENOTDIR: 'there is no such file',
-  EISDIR: 'it is a folder',
-  EACCES: "this user may not read it. Use sudo, or change the file's owner",
-};
+import { UnreadableFile } from '../base/errors.ts';
 
 /** Reads text as editors save it: UTF-8 or UTF-16, with or without a BOM, with any line ending. */
 export function readTextFile(path: string, maxKiB: number): string {
   try {
     return decode(readAtMost(path, maxKiB)).replace(/\r\n?/g, '\n');
   } catch (error) {
-    throw new OperatorError(`${path} cannot be read: ${REASONS[codeOf(error) ?? ''] ?? messageOf(error)}.`);
+    throw new UnreadableFile(path, error);
   }
 }
 

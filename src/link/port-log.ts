@@ -4,7 +4,6 @@ const GLITCH_LOG_INTERVAL_MS = 60_000;
 const CONSEQUENCES = {
   overrun: 'Some received audio was lost, because the sound card was not read in time.',
   underrun: 'The transmitted audio had a gap, because the sound card was not fed in time.',
-  lostPacket: 'Some received audio was lost on the network.',
 } as const;
 
 /** Logs the radio port's troubles: one line for each cause of an outage, one when it is back, and glitches sparingly. */
@@ -20,7 +19,8 @@ export function watchPort({ port, log, clock, events }: LinkContext): () => void
   const tallies = new Map<string, { count: number; loggedAt: number }>();
   const stopGlitches = port.events.on('glitch', (kind) => {
     events.emit('glitch', kind);
-    if (kind === 'rejectedPacket') return;
+    // A network port logs these itself, with their cause.
+    if (kind === 'rejectedPacket' || kind === 'lostPacket') return;
     const tally = tallies.get(kind) ?? { count: 0, loggedAt: Number.NEGATIVE_INFINITY };
     tallies.set(kind, tally);
     tally.count++;

@@ -27,6 +27,7 @@ export interface RadioPort {
   readonly sampleRate: 8000 | 16000;
   /** `line`: audio flows always, beside a COS. `packets`: audio flows only under a carrier. `vox`: the link judges. */
   readonly carrierSource: 'line' | 'packets' | 'vox';
+  /** If not, what the port hears only tells the link that the channel is busy. */
   readonly canReceive: boolean;
   readonly canTransmit: boolean;
   /** Why the port is down and what to do about it. Undefined while it is up. */

@@ -34,7 +34,7 @@ export abstract class UdpPort implements RadioPort {
         log,
         faults: this.faults,
         onPacket: (packet, from) => {
-          if (this.canReceive && !this.problem) this.receive(packet, from);
+          if (!this.problem) this.receive(packet, from);
         },
         onFailure,
       });

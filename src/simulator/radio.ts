@@ -14,6 +14,7 @@ export interface Transmission {
 export interface SimulatedRadioOptions {
   sampleRate?: 8000 | 16000;
   carrierSource?: RadioPort['carrierSource'];
+  canReceive?: boolean;
   canTransmit?: boolean;
   /** How fast the card's crystal runs. */
   clockErrorPpm?: number;
@@ -25,7 +26,7 @@ export class SimulatedRadio implements RadioPort {
   readonly air = new Emitter<{ key: []; unkey: [transmission: Transmission] }>();
   readonly sampleRate: 8000 | 16000;
   readonly carrierSource: RadioPort['carrierSource'];
-  readonly canReceive = true;
+  readonly canReceive: boolean;
   readonly canTransmit: boolean;
   readonly bufferMs: number;
   problem: string | undefined;
@@ -45,6 +46,7 @@ export class SimulatedRadio implements RadioPort {
   ) {
     this.sampleRate = options.sampleRate ?? 16000;
     this.carrierSource = options.carrierSource ?? 'line';
+    this.canReceive = options.canReceive ?? true;
     this.canTransmit = options.canTransmit ?? true;
     this.bufferMs = this.carrierSource === 'packets' ? 0 : 80;
     this.frameMs = FRAME_MS / (1 + (options.clockErrorPpm ?? 0) / 1e6);

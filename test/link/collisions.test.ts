@@ -121,6 +121,17 @@ test('a receive-only radio never keys, and a listen-only logon never talks', asy
   expect([s.transmissions, s.zello.streams]).toEqual([[], []]);
 });
 
+test('a transmit-only radio sends nothing to Zello, and still waits for a busy channel', async () => {
+  const s = await startScenario({}, { canReceive: false, carrierSource: 'vox' });
+  s.radio.talk(first);
+  await s.clock.advance(200);
+  s.zelloSays('alice', beep);
+  await s.clock.advance(6000);
+  expect(s.transmissions[0].keyedAt).toBeGreaterThan(first.length / 16);
+  expect(s.results).toMatchObject([{ direction: 'tx' }]);
+  expect(s.matching(/kerchunk/)).toEqual([]);
+});
+
 test('an urgent announcement goes ahead of waiting traffic, but waits for the carrier', async () => {
   const s = await startScenario();
   s.radio.talk(first);

@@ -78,7 +78,7 @@ export class Receiver {
   hear(samples: Int16Array): void {
     const { history, squelch } = this;
     const { config, events, port } = this.context;
-    if (this.deaf || this.stuck) this.next = history.end + samples.length;
+    if (this.deaf || this.stuck || !port.canReceive) this.next = history.end + samples.length;
     else if (!this.reception) this.skipToPreRoll(squelch.open ? this.roseAt : history.end);
     const copy = history.append(samples, Math.min(this.next, history.end));
     this.highPass?.process(copy);
@@ -86,7 +86,7 @@ export class Receiver {
     events.emit('rxAudio', samples);
 
     const { reception } = this;
-    if (!reception || reception.stuck) return;
+    if (!reception || reception.stuck || !port.canReceive) return;
     if (squelch.open) reception.carrierMs += (samples.length * 1000) / port.sampleRate;
     if (!reception.outbound && reception.carrierMs >= config.timing.kerchunkMs) this.confirm(reception);
     this.release(this.eraserMs);
@@ -196,9 +196,9 @@ export class Receiver {
 
   private finish(): void {
     const { reception } = this;
-    const { log, events } = this.context;
+    const { log, events, port } = this.context;
     if (reception?.stuck) log.info('The stuck carrier has closed. The radio is heard again.');
-    else if (reception && !reception.outbound) {
+    else if (reception && !reception.outbound && port.canReceive) {
       log.info(`A kerchunk of ${Math.round(reception.carrierMs)} ms was not sent (timing.kerchunkMs).`);
       events.emit('kerchunk');
     }

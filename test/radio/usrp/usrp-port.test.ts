@@ -101,7 +101,7 @@ test('unkeys the node when it is stopped in mid-over', async () => {
   await expect.poll(() => node.overs).toMatchObject([{ unkeyed: true }]);
 });
 
-test('a receive-only port sends nothing, and a transmit-only one hears nothing', async () => {
+test('a receive-only port sends nothing, and a transmit-only one still hears that the channel is busy', async () => {
   const peer = await bindUdp();
   onTestFinished(() => void peer.close());
   const packets = [];
@@ -114,11 +114,8 @@ test('a receive-only port sends nothing, and a transmit-only one hears nothing',
   peer.send('last', peer.address().port, '127.0.0.1');
   await expect.poll(() => packets).toEqual(['last']);
 
-  const deaf = await setUp({ direction: 'transmitOnly' });
-  deaf.node.sendFrame(level(1));
-  const stranger = await bindUdp('127.0.0.2');
-  stranger.send('last', deaf.node.gatewayPort, '127.0.0.1', () => stranger.close());
-  await expect.poll(() => deaf.heard.rejectedPacket).toBe(1);
-  expect(deaf.heard.samples).toEqual([]);
-  expect([port.canTransmit, deaf.port.canReceive]).toEqual([false, false]);
+  const listening = await setUp({ direction: 'transmitOnly' });
+  listening.node.sendFrame(level(1));
+  await expect.poll(() => listening.heard.samples).toHaveLength(160);
+  expect([port.canTransmit, listening.port.canReceive]).toEqual([false, false]);
 });
