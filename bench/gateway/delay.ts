@@ -1,3 +1,4 @@
+import { HighPass } from '../../src/audio/high-pass.ts';
 import { concat } from '../../src/audio/pcm.ts';
 import { resample } from '../../src/audio/resampler.ts';
 
@@ -18,8 +19,11 @@ export class Trace {
     this.pieces.push({ samples, atMs });
   }
 
+  /** Without the low notes, whose waveform the gateway's own high-pass bends. */
   get audio() {
-    return resample(concat(this.pieces.map(({ samples }) => samples)), this.rate, RATE);
+    const audio = resample(concat(this.pieces.map(({ samples }) => samples)), this.rate, RATE);
+    new HighPass(700, RATE).process(audio);
+    return audio;
   }
 
   /** Each piece with its place in the audio. */
