@@ -1,5 +1,6 @@
 import { randomUUID } from 'node:crypto';
 import { Countdown } from '../base/clock.ts';
+import { counted, span } from '../base/text.ts';
 import { type AlarmConfig, hasImage, isInstant, isNamedEvent, voiceOf } from '../config/sections/alarms.ts';
 import type { AlarmState, FeatureContext } from '../gateway/feature.ts';
 import { FLAP_WINDOW_MS, Flapping } from './flapping.ts';
@@ -7,7 +8,7 @@ import type { Action, Latch, Notice } from './notice.ts';
 import type { Outbox } from './outbox.ts';
 import type { Output } from './output.ts';
 import type { Timeline } from './timeline.ts';
-import { counted, fill, span, templateOf } from './wording.ts';
+import { fill, templateOf } from './wording.ts';
 
 const MAX_DETAIL_LENGTH = 500;
 

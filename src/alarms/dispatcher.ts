@@ -2,10 +2,10 @@ import { setMaxListeners } from 'node:events';
 import { type Clock, Countdown } from '../base/clock.ts';
 import { messageOf } from '../base/errors.ts';
 import type { Log } from '../base/log.ts';
+import { within } from '../base/within.ts';
 import { ZelloError } from '../zello/api.ts';
 import { ACTIONS, type Action, type Notice } from './notice.ts';
 import type { Outbox } from './outbox.ts';
-import { within } from './within.ts';
 
 const FIRST_RETRY_MS = 1000;
 const SLOWEST_RETRY_MS = 60_000;

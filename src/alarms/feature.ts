@@ -13,8 +13,9 @@ export async function start(context: FeatureContext, boot: Boot = thisBoot()): P
   const delivery = await startDelivery(context, timeline);
   const { outbox, prepare } = delivery;
 
+  const withNews = { ...context, onNews: (text: string) => bus.emit('activity', { kind: 'alarm', text }) };
   const outputs = config.outputs.flatMap(({ pin, ...rest }) =>
-    pin === undefined ? [] : [new Output({ pin, ...rest }, context)],
+    pin === undefined ? [] : [new Output({ pin, ...rest }, withNews)],
   );
   const outputNamed = (name: string) => outputs.find((output) => sameName(output.name, name));
   for (const output of outputs) await output.open();
@@ -34,7 +35,7 @@ export async function start(context: FeatureContext, boot: Boot = thisBoot()): P
       for (const alarm of alarms) if (name === undefined || sameName(name, alarm.config.name)) alarm.acknowledge(by);
     }),
   ];
-  for (const alarm of alarms) listeners.push(await watchSource(alarm, context));
+  for (const alarm of alarms) listeners.push(await watchSource(alarm, withNews));
   publish();
 
   return {

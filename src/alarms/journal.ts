@@ -4,9 +4,9 @@ import { type Clock, Countdown } from '../base/clock.ts';
 import { replaceFile } from '../base/durable-file.ts';
 import { codeOf, messageOf } from '../base/errors.ts';
 import type { Log } from '../base/log.ts';
+import { counted } from '../base/text.ts';
 import { decodeJournal, encodeChange, HEADER } from './journal-format.ts';
 import type { Change } from './notice.ts';
-import { counted } from './wording.ts';
 
 /** After this much has been appended, the file is written afresh with only what is still owed. */
 const COMPACT_AFTER_BYTES = 256 * 1024;

@@ -1,10 +1,10 @@
 import type { Clock } from '../base/clock.ts';
 import { Emitter } from '../base/emitter.ts';
 import type { Log } from '../base/log.ts';
+import { counted } from '../base/text.ts';
+import { within } from '../base/within.ts';
 import { Journal } from './journal.ts';
 import type { Action, Change, Latch, Notice } from './notice.ts';
-import { within } from './within.ts';
-import { counted } from './wording.ts';
 
 export const MAX_NOTICES = 1000;
 /** A dying SD card can block a write for minutes. An alarm does not wait longer than this for it. */

@@ -1,8 +1,8 @@
 import type { Timer } from '../base/clock.ts';
 import { seconds } from '../base/text.ts';
 import type { Config } from '../config/schema.ts';
-import type { FeatureEvents } from '../gateway/feature.ts';
-import { KeptOutput, type LineContext } from './lines.ts';
+import type { FeatureContext, FeatureEvents } from '../gateway/feature.ts';
+import { KeptOutput, type LineContext } from '../hardware/gpio/kept-line.ts';
 
 type OutputConfig = Config['outputs'][number] & { pin: number };
 
@@ -14,7 +14,7 @@ export class Output {
 
   constructor(
     private readonly config: OutputConfig,
-    private readonly context: LineContext,
+    private readonly context: LineContext & Pick<FeatureContext, 'bus'>,
   ) {
     this.name = config.name;
     this.line = new KeptOutput(`Output "${config.name}"`, context, { pin: config.pin, activeLow: config.activeLow });

@@ -1,10 +1,9 @@
 import { type Clock, Countdown } from '../base/clock.ts';
-import { sameName, seconds } from '../base/text.ts';
+import { sameName, seconds, span } from '../base/text.ts';
 import type { FeatureContext } from '../gateway/feature.ts';
+import { KeptLine, type LineContext } from '../hardware/gpio/kept-line.ts';
 import type { LinkStatus } from '../link/api.ts';
 import type { Alarm } from './alarm.ts';
-import { KeptLine } from './lines.ts';
-import { span } from './wording.ts';
 
 /** A trouble that passes sooner than this, as when the port opens or closes, is no alarm. */
 const TROUBLE_SETTLE_MS = 2000;
@@ -14,7 +13,7 @@ const DEFAULT_OUTAGE_MS = 60_000;
 type Stop = () => void;
 
 /** Connects an alarm to whatever raises it. A source knows nothing of actions. */
-export async function watchSource(alarm: Alarm, context: FeatureContext): Promise<Stop> {
+export async function watchSource(alarm: Alarm, context: FeatureContext & LineContext): Promise<Stop> {
   const { link, bus, config } = context;
   const { pin, event, match } = alarm.config;
   if (pin !== undefined) return watchPin(pin, alarm, context);
@@ -38,7 +37,7 @@ export async function watchSource(alarm: Alarm, context: FeatureContext): Promis
   });
 }
 
-async function watchPin(pin: number, alarm: Alarm, context: FeatureContext): Promise<Stop> {
+async function watchPin(pin: number, alarm: Alarm, context: LineContext): Promise<Stop> {
   const { name, activeLow, pull, debounceMs } = alarm.config;
   const level = new Level(alarm, context.clock, debounceMs);
   const idlePull = activeLow ? 'up' : 'down';

@@ -1,3 +1,4 @@
+import { span } from '../base/text.ts';
 import { type AlarmConfig, PLACEHOLDER, type PLACEHOLDERS } from '../config/sections/alarms.ts';
 import type { Notice } from './notice.ts';
 import type { Moment } from './timeline.ts';
@@ -48,21 +49,6 @@ export function compose(notice: Notice, site: string, { at, ageMs }: Moment, res
       ? [`from before a restart, when the clock read ${when}`, 'Delayed message, from before a restart.']
       : [`it happened ${span(ageMs)} ago, at ${when}`, `Delayed message, from ${span(ageMs)} ago.`];
   return { ...prompt, text: `${spoken} (delayed: ${note})`, spokenPreface, delayed: true };
-}
-
-const UNITS = [
-  ['day', 86_400_000],
-  ['hour', 3_600_000],
-  ['minute', 60_000],
-] as const;
-
-export function span(ms: number): string {
-  const [unit, size] = UNITS.find(([, size]) => ms >= 2 * size) ?? ['second', 1000];
-  return counted(Math.round(ms / size), unit);
-}
-
-export function counted(count: number, noun: string): string {
-  return `${count} ${noun}${count === 1 ? '' : 's'}`;
 }
 
 function timeOf(at: Date): string {

@@ -1,4 +1,4 @@
-import { counted, span } from '../alarms/wording.ts';
+import { counted, span } from '../base/text.ts';
 import type { Config } from '../config/schema.ts';
 import { siteName } from '../config/sections/control.ts';
 import type { FeatureContext, FeatureEvents } from '../gateway/feature.ts';
@@ -40,6 +40,14 @@ export function parseCommand(text: string, config: Config): Command | undefined 
 export function help({ outputs }: Config): string {
   const switches = outputs.map(({ name }) => `, ${name} on|off|pulse`).join('');
   return `Commands: status, ack, ack ALARM, link on, link off${switches}.`;
+}
+
+/** Otherwise a slip would show only on the day that someone needs the code. */
+export function warnOfUnknownDtmfCommands({ config, log }: FeatureContext): void {
+  config.signalling.dtmf.codes.forEach(({ command }, index) => {
+    if (parseCommand(command, config)) return;
+    log.warn(`signalling.dtmf.codes[${index}].command is not a command, so its code will do nothing. ${help(config)}`);
+  });
 }
 
 function status({ config, link, zello, board }: Occasion): string {

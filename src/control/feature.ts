@@ -1,5 +1,5 @@
 import { messageOf } from '../base/errors.ts';
-import { printable, sameName } from '../base/text.ts';
+import { printable, sameName, shortened } from '../base/text.ts';
 import type { Feature, FeatureContext, FeatureEvents } from '../gateway/feature.ts';
 import type { Envelope } from '../zello/api.ts';
 import { openLocalSocket } from './local-socket.ts';
@@ -18,13 +18,15 @@ export async function start(context: FeatureContext): Promise<Feature> {
   const leds =
     (onlinePin ?? rxPin ?? txPin) !== undefined ? await (await import('./leds.ts')).start(context) : undefined;
 
+  if (config.signalling.dtmf.codes.length > 0) (await import('./commands.ts')).warnOfUnknownDtmfCommands(context);
+
   /** Says whether the message is someone else's. The gateway's own must never come back as commands or speech. */
   function note(what: string, { from, channel, for: recipient }: Envelope, content: string): boolean {
     if (sameName(from, config.zello.username)) return false;
     const text = printable(
       `${recipient ? `Private ${what.toLowerCase()}` : what} from ${from} in ${channel}: ${content}`,
     );
-    const line = text.length > MAX_LOGGED_LENGTH ? `${text.slice(0, MAX_LOGGED_LENGTH)}…` : text;
+    const line = shortened(text, MAX_LOGGED_LENGTH);
     log.info(line);
     // The timeline is shown to anyone who may see the status page.
     bus.emit('activity', { kind: 'message', text: recipient ? `Private ${what.toLowerCase()} from ${from}.` : line });

@@ -1,5 +1,5 @@
-import { KeptOutput } from '../alarms/lines.ts';
 import type { Feature, FeatureContext } from '../gateway/feature.ts';
+import { KeptOutput } from '../hardware/gpio/kept-line.ts';
 
 export async function start(context: FeatureContext): Promise<Feature> {
   const { link, zello } = context;

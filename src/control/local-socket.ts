@@ -3,8 +3,8 @@ import { chmod, mkdir, rm } from 'node:fs/promises';
 import { createServer, type Socket } from 'node:net';
 import { dirname } from 'node:path';
 import { messageOf } from '../base/errors.ts';
+import { KeptOpen } from '../base/kept-open.ts';
 import type { Feature, FeatureContext } from '../gateway/feature.ts';
-import { KeptOpen } from '../radio/kept-open.ts';
 import { dial, shortAddress, socketPath } from './socket-address.ts';
 
 /** Listens for `radiogate send`. If the socket cannot be had, the gateway runs without it and keeps trying. */

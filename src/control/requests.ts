@@ -1,11 +1,11 @@
 import type { Socket } from 'node:net';
-import { channelNamed, obstacle, unsupported } from '../alarms/channels.ts';
 import { samplesOf } from '../audio/pcm.ts';
 import { messageOf } from '../base/errors.ts';
 import { VERSION } from '../base/version.ts';
 import type { FeatureContext } from '../gateway/feature.ts';
 import { type Direction, DROP_REASONS } from '../link/over.ts';
 import type { Address, Channel, Zello } from '../zello/api.ts';
+import { channelNamed, obstacle, unsupported } from '../zello/channel-checks.ts';
 import { type DaemonStatus, decodeLine, encodeLine, type Reply, Request, readLine } from './protocol.ts';
 
 const MAX_CLIENTS = 16;

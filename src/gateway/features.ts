@@ -1,6 +1,6 @@
-import type { Clock } from '../base/clock.ts';
 import { messageOf, OperatorError } from '../base/errors.ts';
 import { seconds } from '../base/text.ts';
+import { within } from '../base/within.ts';
 import type { Config } from '../config/schema.ts';
 import { usesAlarms } from '../config/sections/alarms.ts';
 import { usesSignalling } from '../config/sections/signalling.ts';
@@ -54,17 +54,13 @@ export class Features {
     const outcome = work().catch((error: unknown) => {
       log.error(error instanceof OperatorError ? {} : { err: error }, `Could not ${what}. ${messageOf(error)}`);
     });
-    if (!(await endsWithin(outcome, limitMs, clock)))
+    if (
+      !(await within(
+        clock,
+        limitMs,
+        outcome.then(() => true),
+      ))
+    )
       log.error(`Gave up waiting to ${what} after ${seconds(limitMs)}.`);
   }
-}
-
-function endsWithin(work: Promise<void>, limitMs: number, clock: Clock): Promise<boolean> {
-  return new Promise((resolve) => {
-    const limit = clock.after(limitMs, () => resolve(false));
-    work.then(() => {
-      limit.cancel();
-      resolve(true);
-    });
-  });
 }

@@ -1,6 +1,6 @@
 import type { RemoteInfo } from 'node:dgram';
 import { Emitter } from '../base/emitter.ts';
-import { KeptOpen } from './kept-open.ts';
+import { KeptOpen } from '../base/kept-open.ts';
 import { PacketFaults } from './packet-faults.ts';
 import { PlayoutClock } from './playout-clock.ts';
 import type { PortContext, RadioPort, RadioPortEvents } from './port.ts';

@@ -15,7 +15,7 @@ export async function start(context: FeatureContext): Promise<Feature> {
   const decoders: Decoder[] = [];
   const listener = new Listener(context, decoders);
   if (parts.toneSquelch) decoders.push((await import('./tone-squelch.ts')).toneSquelch(context));
-  if (parts.dtmf) decoders.push(await (await import('./keypad.ts')).keypad(context, listener));
+  if (parts.dtmf) decoders.push((await import('./keypad.ts')).keypad(context, listener));
   if (parts.mdc1200) decoders.push((await import('./units.ts')).units(context));
   if (parts.pages) decoders.push((await import('./paging.ts')).paging(context));
   if (decoders.length > 0) listener.start();

@@ -10,11 +10,10 @@ const ERASER_REACH_MS = 200;
 const ERASE_AHEAD_MS = 70;
 
 /** Erases DTMF, and runs the commands that its codes stand for. The keys are secrets, and never leave this file. */
-export async function keypad(context: FeatureContext, listener: Listener): Promise<Decoder> {
+export function keypad(context: FeatureContext, listener: Listener): Decoder {
   const { config, link, bus, clock, log } = context;
   const { codes, timeoutMs } = config.signalling.dtmf;
   const commands = new Map(codes.map(({ code, command }) => [keysOf(code), command]));
-  if (codes.length > 0) await warnOfUnknownCommands(context);
   const erase = link.addEraser(ERASER_REACH_MS);
   let entry = '';
   let lastKeyAt = 0;
@@ -37,14 +36,5 @@ export async function keypad(context: FeatureContext, listener: Listener): Promi
     erase(Math.max(0, listener.heardUntilMs - fromMs));
     // A key that is held down is no pause.
     if (startMs === heldSinceMs) lastKeyAt = clock.now();
-  });
-}
-
-/** Otherwise a slip would show only on the day that someone needs the code. */
-async function warnOfUnknownCommands({ config, log }: FeatureContext): Promise<void> {
-  const { help, parseCommand } = await import('../control/commands.ts');
-  config.signalling.dtmf.codes.forEach(({ command }, index) => {
-    if (parseCommand(command, config)) return;
-    log.warn(`signalling.dtmf.codes[${index}].command is not a command, so its code will do nothing. ${help(config)}`);
   });
 }

@@ -1,6 +1,7 @@
 import { type Clock, Countdown } from '../base/clock.ts';
 import { messageOf } from '../base/errors.ts';
 import type { Log } from '../base/log.ts';
+import { shortened } from '../base/text.ts';
 import { type Zello, ZelloError } from '../zello/api.ts';
 
 const MAX_WAITING = 50;
@@ -29,7 +30,7 @@ export class Poster {
       this.reportLoss('too many are already waiting');
       return;
     }
-    const fitted = text.length > MAX_POST_LENGTH ? `${text.slice(0, MAX_POST_LENGTH)}…` : text;
+    const fitted = shortened(text, MAX_POST_LENGTH);
     this.waiting.push({ text: fitted, channel, since: this.clock.now() });
     if (!this.sending && !this.retry.running) void this.sendWaiting();
   }

@@ -1,3 +1,4 @@
+import { shortened } from '../base/text.ts';
 import type { ExchangeSummary, FeatureContext } from '../gateway/feature.ts';
 import type { Over } from '../link/over.ts';
 import { keywordsIn } from './keywords.ts';
@@ -57,7 +58,7 @@ export class Publisher implements Results {
     for (const name of keywordsIn(text, this.context.config.transcription.keywords)) {
       if (raised.has(name.toLowerCase())) continue;
       raised.add(name.toLowerCase());
-      const quoted = text.length > MAX_QUOTED_LENGTH ? `${text.slice(0, MAX_QUOTED_LENGTH)}…` : text;
+      const quoted = shortened(text, MAX_QUOTED_LENGTH);
       const detail = `${talkerOf(over)} said "${name}": ${quoted}`;
       this.context.log.info({ over: over.id }, `${talkerOf(over)} said the keyword "${name}".`);
       this.context.bus.emit('alarmSource', { event: 'keyword', name, detail });

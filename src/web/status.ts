@@ -1,5 +1,5 @@
-import { hostname } from 'node:os';
 import { VERSION } from '../base/version.ts';
+import { siteName } from '../config/sections/control.ts';
 import type { AlarmState, FeatureContext } from '../gateway/feature.ts';
 import type { Over } from '../link/over.ts';
 
@@ -46,7 +46,7 @@ export class StatusBoard {
     return {
       apiVersion: API_VERSION,
       version: VERSION,
-      site: config.site.name || hostname(),
+      site: siteName(config),
       uptimeMs: Math.round(clock.now() - this.startedAt),
       healthy: this.problem(false) === undefined,
       zello: {

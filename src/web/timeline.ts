@@ -1,5 +1,5 @@
 import { Emitter } from '../base/emitter.ts';
-import { seconds } from '../base/text.ts';
+import { seconds, shortened } from '../base/text.ts';
 import type { FeatureContext, FeatureEvents } from '../gateway/feature.ts';
 import { type Direction, DROP_REASONS, type Over, type OverResult } from '../link/over.ts';
 
@@ -71,7 +71,7 @@ export class Timeline {
 
   private add(kind: Kind, whole: string, trouble: boolean): void {
     const { clock } = this.context;
-    const text = whole.length > MAX_TEXT_LENGTH ? `${whole.slice(0, MAX_TEXT_LENGTH)}…` : whole;
+    const text = shortened(whole, MAX_TEXT_LENGTH);
     if (this.entries.unshift({ time: clock.now(), kind, text, trouble }) > MAX_ENTRIES) this.entries.pop();
     this.events.emit('entry', { at: clock.wallTime(), kind, text, trouble });
   }

@@ -29,6 +29,12 @@ test("strangers, the gateway's own account and mere talk command nothing", async
   expect(site.matching(/command from stranger was ignored/)).toHaveLength(1);
 });
 
+test('a misspelt DTMF command is pointed out at the start', async () => {
+  const codes = ['link off', 'link of'].map((command, index) => ({ code: `9${index}`, command }));
+  const site = await startControlled({ signalling: { dtmf: { codes } } });
+  expect(site.matching(/is not a command/)).toMatchObject([{ msg: expect.stringContaining('codes[1]') }]);
+});
+
 test('status is answered where it was asked', async () => {
   const site = await startControlled({ alarms: [DOOR], zello: { channels: ['Dispatch', 'Works'] } });
   await site.set(22, true);

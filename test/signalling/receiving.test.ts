@@ -158,11 +158,6 @@ test('codes run their commands, even while the link is off, and no key is logged
   expect(JSON.stringify(told)).not.toMatch(/[*#]|407|AA/);
 });
 
-test('a misspelt command is pointed out at the start', async () => {
-  const scene = await startScene({ dtmf: { codes: [...codes, { code: '99', command: 'link of' }] } });
-  expect(scene.matching(/is not a command/)).toMatchObject([{ msg: expect.stringContaining('codes[3]') }]);
-});
-
 test('a code counts only from the start of an entry, and without a long pause', async () => {
   const scene = await startScene({ dtmf: { codes } });
   await scene.over(dtmf('9*4071#'), 3500);

@@ -1,7 +1,7 @@
 import { hasImage, voiceOf } from '../../config/sections/alarms.ts';
 import type { FeatureContext } from '../../gateway/feature.ts';
 import type { Address, Channel } from '../../zello/api.ts';
-import { channelNamed, unsupported } from '../channels.ts';
+import { channelNamed, unsupported } from '../../zello/channel-checks.ts';
 import type { Courier } from '../dispatcher.ts';
 import type { Action, Notice } from '../notice.ts';
 import type { Message } from '../wording.ts';

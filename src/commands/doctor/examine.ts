@@ -1,8 +1,8 @@
-import { within } from '../../alarms/within.ts';
 import type { Clock } from '../../base/clock.ts';
 import { messageOf } from '../../base/errors.ts';
 import { createLog } from '../../base/log.ts';
 import { seconds } from '../../base/text.ts';
+import { within } from '../../base/within.ts';
 import type { Config } from '../../config/schema.ts';
 import { Access } from './access.ts';
 import { checkDaemon } from './daemon.ts';

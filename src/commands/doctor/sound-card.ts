@@ -1,5 +1,5 @@
-import { within } from '../../alarms/within.ts';
 import { messageOf } from '../../base/errors.ts';
+import { within } from '../../base/within.ts';
 import { DeviceAbsent } from '../../hardware/device-fault.ts';
 import { findCard, soundCards } from '../../hardware/discover.ts';
 import { listFolder } from '../../hardware/sysfs.ts';

@@ -1,8 +1,8 @@
-import { within } from '../../alarms/within.ts';
 import { systemClock } from '../../base/clock.ts';
 import { OperatorError } from '../../base/errors.ts';
 import { createLog } from '../../base/log.ts';
 import { printable } from '../../base/text.ts';
+import { within } from '../../base/within.ts';
 import { serviceOf } from '../../config/locations.ts';
 import type { Config } from '../../config/schema.ts';
 import { daemonStatus } from '../../control/client.ts';

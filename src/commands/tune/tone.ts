@@ -1,6 +1,6 @@
-import { within } from '../../alarms/within.ts';
 import { dbOf, peakOf } from '../../audio/levels.ts';
 import { OperatorError } from '../../base/errors.ts';
+import { within } from '../../base/within.ts';
 import type { Config } from '../../config/schema.ts';
 import { DROP_REASONS } from '../../link/over.ts';
 import { FRAME_MS } from '../../radio/port.ts';

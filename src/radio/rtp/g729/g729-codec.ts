@@ -1,6 +1,6 @@
 import { MU_LAW } from '../../../audio/g711.ts';
 import type { Clock } from '../../../base/clock.ts';
-import { KeptOpen } from '../../kept-open.ts';
+import { KeptOpen } from '../../../base/kept-open.ts';
 import type { PacketFaults } from '../../packet-faults.ts';
 import type { PortContext } from '../../port.ts';
 import { type CodecOutput, type RtpCodec, Scratch } from '../codec.ts';

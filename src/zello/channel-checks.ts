@@ -1,5 +1,5 @@
 import { sameName } from '../base/text.ts';
-import type { Channel, Zello } from '../zello/api.ts';
+import type { Channel, Zello } from './api.ts';
 
 /** An empty name means the first channel. */
 export function channelNamed(zello: Zello, name: string): Channel | undefined {

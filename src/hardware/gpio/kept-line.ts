@@ -1,9 +1,16 @@
-import { messageOf } from '../base/errors.ts';
-import type { FeatureContext } from '../gateway/feature.ts';
-import type { Gpio, OutputLine, OutputRequest } from '../hardware/gpio/gpio.ts';
-import { KeptOpen } from '../radio/kept-open.ts';
+import type { Clock } from '../../base/clock.ts';
+import { messageOf } from '../../base/errors.ts';
+import { KeptOpen } from '../../base/kept-open.ts';
+import type { Log } from '../../base/log.ts';
+import type { Gpio, OutputLine, OutputRequest } from './gpio.ts';
 
-export type LineContext = Pick<FeatureContext, 'log' | 'clock' | 'bus' | 'openGpio'>;
+export interface LineContext {
+  log: Log;
+  clock: Clock;
+  openGpio(): Promise<Gpio>;
+  /** Is told each loss and return of the pin, once it is logged. */
+  onNews?(text: string): void;
+}
 
 /** A GPIO line that is asked for until it is had, and again if it fails. Its trouble is its own. */
 export class KeptLine<Line extends { close(): void }> {
@@ -62,7 +69,7 @@ export class KeptLine<Line extends { close(): void }> {
 
   private report(level: 'info' | 'error', text: string): void {
     this.context.log[level](text);
-    this.context.bus.emit('activity', { kind: 'alarm', text });
+    this.context.onNews?.(text);
   }
 }
 

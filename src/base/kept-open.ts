@@ -1,5 +1,5 @@
-import { type Clock, Countdown } from '../base/clock.ts';
-import { messageOf } from '../base/errors.ts';
+import { type Clock, Countdown } from './clock.ts';
+import { messageOf } from './errors.ts';
 
 const FIRST_RETRY_MS = 500;
 const LONGEST_RETRY_MS = 5000;
