@@ -12,7 +12,7 @@ export function wrap(text: string, heading = '', { isTTY, columns }: NodeJS.Writ
 
 /** A capture thread or a look-up that was given up on must not hold up the exit. */
 export function exitWhenWritten(code: number): void {
-  process.stdout.write('', () => process.exit(code));
+  process.stdout.on('error', () => {}).write('', () => process.exit(code));
 }
 
 /** A log for a part of the gateway that a command borrows. The command shows its warnings in its own way. */

@@ -20,10 +20,12 @@ const HIDDEN_FROM_SERVICE = /^\/(home|root|run\/user|tmp|var\/tmp)\//;
 export class Access {
   /** Set if this config is one of the service's. */
   readonly service: ReturnType<typeof serviceOf>;
-  private readonly user: User | undefined = isRoot() ? serviceUser() : undefined;
+  /** The service's user, if root is answering for it. */
+  private readonly user: User | undefined;
 
-  constructor(file: string | undefined) {
+  constructor(file: string | undefined, answersForService = isRoot()) {
     this.service = serviceOf(file);
+    this.user = answersForService ? serviceUser() : undefined;
   }
 
   /** Whom the findings are about. */

@@ -3,12 +3,13 @@ import { dirname, join } from 'node:path';
 import { readDocument } from '../../config/document.ts';
 import { settingsOf, variableFor } from '../../config/keys.ts';
 import { MAX_CONFIG_KIB } from '../../config/load.ts';
-import { pathFrom } from '../../config/locations.ts';
+import { defaultStateDir, pathFrom } from '../../config/locations.ts';
 import { schema } from '../../config/schema.ts';
 import { readTextFile } from '../../config/text-file.ts';
 import { listFolder } from '../../hardware/sysfs.ts';
-import { ENTER, READ, WRITE } from './access.ts';
-import { type Finding, failed, ok, type Visit, warning } from './finding.ts';
+import { isRoot, serviceUser } from '../service-user.ts';
+import { Access, ENTER, READ, WRITE } from './access.ts';
+import { type Finding, failed, ok, skipped, type Visit, warning } from './finding.ts';
 
 const READ_BY_OTHERS = 0o004;
 const WRITTEN_BY_OTHERS = 0o002;
@@ -52,7 +53,16 @@ function secretFiles({ config }: Visit, file: string | undefined): string[] {
     .filter((path) => existsSync(path) && statSync(path).isFile());
 }
 
-export function checkStateFolder({ config: { stateDir }, access }: Visit): Finding[] {
+export function checkStateFolder({ config: { stateDir }, file, access }: Visit): Finding[] {
+  if (access.service && !isRoot() && process.getuid?.() !== serviceUser()?.uid) {
+    return [skipped('state', `Whether the service can use ${stateDir} and the devices shows only with sudo.`)];
+  }
+  // The service never uses the default folder of whoever runs a config by hand.
+  const isOwn = !access.service && stateDir === defaultStateDir(file, process.env);
+  return stateFindings(stateDir, isOwn ? new Access(file, false) : access);
+}
+
+function stateFindings(stateDir: string, access: Access): Finding[] {
   let nearest = stateDir;
   while (!existsSync(nearest)) nearest = dirname(nearest);
   if (!statSync(nearest).isDirectory()) {

@@ -41,7 +41,7 @@ export class Guide {
       this.say('');
       await this.prompt(`Step 1 of 2: keep the channel quiet for ${idleSeconds} s.`);
       const idle = await this.record(idleSeconds, 'quiet');
-      await this.prompt(`Step 2 of 2: key up another radio and talk as usual for ${speechSeconds} s.`);
+      await this.prompt(`Step 2 of 2: talk as usual on another radio for ${speechSeconds} s.`);
       return { idle, speech: await this.record(speechSeconds, 'TALK') };
     } finally {
       this.say('');
@@ -52,7 +52,7 @@ export class Guide {
   private async prompt(step: string): Promise<void> {
     this.say(`${step} ${this.live ? 'Press Enter to start.' : 'Start now.'}`);
     this.entered = false;
-    while (this.live && !this.entered) await this.tick('Enter?');
+    while (this.live && !this.entered) await this.tick('press Enter');
   }
 
   private async record(seconds: number, doing: string): Promise<Phase> {

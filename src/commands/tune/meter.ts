@@ -19,7 +19,7 @@ const loudest = (frames: readonly Frame[]) => frames.reduce((most, one) => Math.
 export function meterLine({ recent, held, squelch, status }: Reading, columns: number): string {
   const peak = String(Math.round(loudest(held))).padStart(3);
   const figures = ` peak ${peak} dBFS ${held.some(({ clipped }) => clipped) ? 'CLIP' : '    '} ${squelch}  ${status}`;
-  const width = Math.min(BAR_WIDTH.max, Math.max(BAR_WIDTH.min, columns - 50));
+  const width = Math.min(BAR_WIDTH.max, Math.max(BAR_WIDTH.min, columns - 52));
   const lengthOf = (db: number) => Math.round(width * Math.max(0, 1 - db / BAR_FLOOR_DB));
   const bar = '#'.repeat(lengthOf(loudest(recent)));
   const marked = lengthOf(loudest(held)) > bar.length ? `${bar.padEnd(lengthOf(loudest(held)) - 1, '.')}|` : bar;
