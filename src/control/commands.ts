@@ -24,14 +24,18 @@ export function parseCommand(text: string, config: Config): Command | undefined 
   const commands = new Map<string, Command>([
     ['status', status],
     ['help', () => help(config)],
-    ['ack', (occasion) => acknowledge(occasion)],
-    ['link on', (occasion) => switchLink(occasion, true)],
-    ['link off', (occasion) => switchLink(occasion, false)],
   ]);
+  for (const { name } of config.outputs) commands.set(plain(name), (occasion) => switchOutput(occasion, name));
+  // "Link off?" asks whether it is, and must not make it so.
+  if (/\?[.!]{0,2}$/.test(text.trim())) return commands.get(plain(text));
+
+  commands.set('ack', (occasion) => acknowledge(occasion));
+  commands.set('link on', (occasion) => switchLink(occasion, true));
+  commands.set('link off', (occasion) => switchLink(occasion, false));
   for (const { name } of config.alarms) commands.set(plain(`ack ${name}`), (occasion) => acknowledge(occasion, name));
   for (const { name } of config.outputs) {
-    for (const action of [undefined, 'on', 'off', 'pulse'] as const) {
-      commands.set(plain(`${name} ${action ?? ''}`), (occasion) => switchOutput(occasion, name, action));
+    for (const action of ['on', 'off', 'pulse'] as const) {
+      commands.set(plain(`${name} ${action}`), (occasion) => switchOutput(occasion, name, action));
     }
   }
   return commands.get(plain(text));
@@ -78,7 +82,7 @@ function switchLink({ link, bus, by }: Occasion, enabled: boolean): string {
   return enabled ? 'The link is on.' : 'The link is off, and stays off until "link on".';
 }
 
-function switchOutput({ bus, by }: Occasion, name: string, action: FeatureEvents['output'][0]['action']): string {
+function switchOutput({ bus, by }: Occasion, name: string, action?: FeatureEvents['output'][0]['action']): string {
   let answer = `${name} cannot be switched, as the outputs did not start. See the log.`;
   const reply = (text: string) => {
     answer = text;

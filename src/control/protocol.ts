@@ -2,7 +2,7 @@ import type { Socket } from 'node:net';
 import * as v from 'valibot';
 
 /** A connection carries one line of JSON each way. */
-export const PROTOCOL_VERSION = 1;
+const PROTOCOL_VERSION = 1;
 export const MAX_LINE_BYTES = 12 * 1024 * 1024;
 /** Zello's own limit. */
 export const MAX_TEXT_BYTES = 30_000;

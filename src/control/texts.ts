@@ -1,6 +1,7 @@
 import { speak } from '../audio/speech.ts';
 import { messageOf } from '../base/errors.ts';
 import { sameName } from '../base/text.ts';
+import { TRANSCRIPT_TAG } from '../config/sections/transcription.ts';
 import type { FeatureContext } from '../gateway/feature.ts';
 import { accessRefusal } from '../link/downlink/access.ts';
 import { DROP_REASONS, type DropReason } from '../link/over.ts';
@@ -30,6 +31,8 @@ export class Texts {
   receive(message: Text): void {
     const { config, log, clock } = this.context;
     const { users, readTexts } = config.control;
+    // Read out, another gateway's transcript could be heard by that gateway, and posted again without end.
+    if (message.text.startsWith(TRANSCRIPT_TAG)) return;
     const trusted = users.some((user) => sameName(user, message.from));
     const command = users.length > 0 ? parseCommand(message.text, config) : undefined;
     if (command && trusted) this.reply(message, command({ ...this.context, board: this.board(), by: message.from }));

@@ -35,6 +35,28 @@ test('a misspelt DTMF command is pointed out at the start', async () => {
   expect(site.matching(/is not a command/)).toMatchObject([{ msg: expect.stringContaining('codes[1]') }]);
 });
 
+test('a question switches nothing, though it may ask for the status', async () => {
+  const site = await startControlled({ alarms: [DOOR], outputs: [{ name: 'Gate', pin: 5 }] });
+  await site.set(22, true);
+  await site.texts();
+  for (const question of ['Link off?', 'gate on ?!', 'ack?']) expect(site.say(question)).toEqual([]);
+  expect([site.link.status().enabled, site.gpio.isHigh(5), site.board().alarms[0].acknowledged]).toEqual([
+    true,
+    false,
+    false,
+  ]);
+  expect(site.say('Status?')).toHaveLength(1);
+  expect(site.say('gate?')).toMatchObject([{ text: 'Gate is off.' }]);
+});
+
+test("another gateway's transcript is not read out, as that gateway might hear it and post it again", async () => {
+  const site = await startControlled({ control: { readTexts: true } });
+  site.say('[Transcript] Radio: on scene', { from: 'valley' });
+  site.say('Hello', { from: 'alice' });
+  await site.runUntil(() => site.results.length > 0);
+  expect(site.results).toMatchObject([{ talker: 'Text from alice' }]);
+});
+
 test('status is answered where it was asked', async () => {
   const site = await startControlled({ alarms: [DOOR], zello: { channels: ['Dispatch', 'Works'] } });
   await site.set(22, true);

@@ -17,9 +17,13 @@ function ctcssTone(doc: string) {
   return scalar<number, { doc: string }>({ doc }, 'one of the 50 standard CTCSS tones, from 67.0 to 254.1', read);
 }
 
+/** A unit ID as the decoder spells it. */
+export function unitIdOf(typed: string): string | undefined {
+  return /^(?:0x)?([\da-f]{1,4})$/i.exec(typed.trim())?.[1]?.toUpperCase().padStart(4, '0');
+}
+
 function unitId(doc: string) {
-  const read = (typed: string) => /^(?:0x)?([\da-f]{1,4})$/i.exec(typed.trim())?.[1]?.toUpperCase().padStart(4, '0');
-  return scalar<string, { doc: string }>({ doc }, 'four hexadecimal digits, such as 1828', read);
+  return scalar<string, { doc: string }>({ doc }, 'four hexadecimal digits, such as 1828', unitIdOf);
 }
 
 function callSign(doc: string) {

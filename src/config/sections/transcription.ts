@@ -53,6 +53,14 @@ export function wantsZelloTranscripts({ transcription }: Config): boolean {
   return transcription.provider === 'zello';
 }
 
+/** A word that an alarm waits for need not be listed twice. */
+export function keywordsOf({ transcription, alarms }: Config): string[] {
+  return [...transcription.keywords, ...alarms.flatMap(({ event, match }) => (event === 'keyword' ? match : []))];
+}
+
+/** Opens every post, so that neither a name nor spoken words can make one read as a command. */
+export const TRANSCRIPT_TAG = '[Transcript]';
+
 export function checkTranscription({ transcription }: Config): Fault[] {
   const { provider, url, apiKey, keywords } = transcription;
   const faults: Fault[] = [];
