@@ -48,7 +48,8 @@ export interface FeatureEvents {
   activity: [entry: { kind: 'alarm' | 'message' | 'signalling' | 'control'; text: string }];
   partialTranscript: [over: Over, text: string];
   transcript: [over: Over, transcript: Transcript];
-  notTranscribed: [over: Over, reason: string];
+  /** `wordless` is no fault: the over held only noise, tones or silence. */
+  notTranscribed: [over: Over, reason: string, kind: 'failed' | 'wordless'];
   exchangeSummary: [overs: readonly Over[], summary: ExchangeSummary];
   /** The call log has a new or changed record. */
   callLogged: [id: string];

@@ -2,6 +2,7 @@ import { Countdown } from '../base/clock.ts';
 import { messageOf } from '../base/errors.ts';
 import { seconds } from '../base/text.ts';
 import type { Over } from '../link/over.ts';
+import type { RefusalFile } from './refusal-file.ts';
 import { type Service, type ServiceContext, ServiceError } from './service.ts';
 import { Speech } from './speech.ts';
 import type { Transcriber } from './transcriber.ts';
@@ -39,14 +40,21 @@ export class Backlog implements Transcriber {
   private readonly pause: Countdown;
   private pauseMs = FIRST_PAUSE_MS;
   private problem: string | undefined;
+  private saving: Promise<void> | undefined;
 
   constructor(
     createService: (context: ServiceContext) => Service,
     private readonly context: Omit<ServiceContext, 'signal'>,
     private readonly sampleRate: number,
+    private readonly refusals?: RefusalFile,
   ) {
     this.service = createService({ ...context, signal: this.connections.signal });
     this.pause = new Countdown(context.clock, () => this.startJobs());
+    const leftMs = REFUSED_PAUSE_MS - (refusals?.ageMs ?? REFUSED_PAUSE_MS);
+    if (leftMs <= 0) return;
+    this.problem = `${this.service.name} refused this key or request just before the restart`;
+    context.log.warn(`${this.problem}. Trying again in ${seconds(leftMs)}.`);
+    this.pause.start(leftMs);
   }
 
   audio(over: Over, samples: Int16Array): void {
@@ -62,7 +70,10 @@ export class Backlog implements Transcriber {
   end(over: Over): void {
     const job = this.jobs.get(over);
     job?.speech.end();
-    if (job?.speech.ms === 0) this.giveUp(job, 'it was silent');
+    if (job?.speech.ms === 0) {
+      this.remove(job);
+      this.context.results.wordless(over, 'it was silent');
+    }
     this.startJobs();
   }
 
@@ -75,6 +86,7 @@ export class Backlog implements Transcriber {
     this.pause.cancel();
     for (const job of this.jobs.values()) this.giveUp(job, 'the gateway was stopping');
     this.connections.abort();
+    await this.saving;
   }
 
   private async drain(): Promise<void> {
@@ -124,7 +136,10 @@ export class Backlog implements Transcriber {
     if (!this.jobs.has(over)) return;
     if (outcome instanceof ServiceError) this.backOff(job, outcome);
     else {
-      if (this.problem) log.info(`${this.service.name} is transcribing again.`);
+      if (this.problem) {
+        log.info(`${this.service.name} is transcribing again.`);
+        this.saving = this.refusals?.forget();
+      }
       this.problem = undefined;
       this.pauseMs = FIRST_PAUSE_MS;
       results.transcript(over, outcome);
@@ -146,6 +161,7 @@ export class Backlog implements Transcriber {
       this.pauseMs = Math.min(2 * this.pauseMs, LONGEST_PAUSE_MS);
     }
     this.problem = problem;
+    if (error.trouble === 'refused') this.saving = this.refusals?.save();
     if (error.salvaged.length > job.salvaged.length) job.salvaged = error.salvaged;
     if (error.trouble === 'failed' && ++job.failedTries >= MAX_FAILED_TRIES) this.giveUp(job, problem);
   }

@@ -39,5 +39,8 @@ async function loadTranscriber(context: FeatureContext, results: Results): Promi
     return new ZelloTranscripts(zello, clock, results);
   }
   const [{ Backlog }, { createService }] = await Promise.all([import('./backlog.ts'), SERVICES[settings.provider]()]);
-  return new Backlog(createService, { settings, clock, log, results }, link.sampleRate);
+  // Only Scriptix is known to block a key. With the others, a restart tries again at once.
+  const refusals =
+    settings.provider === 'scriptix' ? await (await import('./refusal-file.ts')).openRefusalFile(context) : undefined;
+  return new Backlog(createService, { settings, clock, log, results }, link.sampleRate, refusals);
 }

@@ -11,5 +11,6 @@ function spaced(text: string): string {
 export function keywordsIn(text: string, keywords: readonly string[]): string[] {
   if (keywords.length === 0) return [];
   const said = spaced(text);
+  if (said.trim() === '') return [];
   return keywords.filter((keyword) => said.includes(spaced(keyword)));
 }

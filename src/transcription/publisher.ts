@@ -1,4 +1,5 @@
 import { shortened } from '../base/text.ts';
+import { keywordsOf, TRANSCRIPT_TAG } from '../config/sections/transcription.ts';
 import type { ExchangeSummary, FeatureContext } from '../gateway/feature.ts';
 import type { Over } from '../link/over.ts';
 import { keywordsIn } from './keywords.ts';
@@ -27,7 +28,7 @@ export class Publisher implements Results {
     const { config, log, bus } = this.context;
     const { text, partial } = recognised;
     if (text === '') {
-      this.missed(over, 'no words were recognised');
+      this.wordless(over, 'no words were recognised');
       return;
     }
     log.info({ over: over.id }, `${talkerOf(over)} said${partial ? ', in part' : ''}: ${text}`);
@@ -39,7 +40,12 @@ export class Publisher implements Results {
   missed(over: Over, reason: string): void {
     const { log, bus } = this.context;
     log.warn({ over: over.id }, `Not transcribed, from ${talkerOf(over)} (${++this.missedCount} so far): ${reason}.`);
-    bus.emit('notTranscribed', over, reason);
+    bus.emit('notTranscribed', over, reason, 'failed');
+  }
+
+  wordless(over: Over, reason: string): void {
+    this.context.log.info({ over: over.id }, `Nothing to transcribe, from ${talkerOf(over)}: ${reason}.`);
+    this.context.bus.emit('notTranscribed', over, reason, 'wordless');
   }
 
   summary(overs: readonly Over[], summary: ExchangeSummary): void {
@@ -55,7 +61,7 @@ export class Publisher implements Results {
   private raiseKeywords(over: Over, text: string): void {
     const raised = this.raised.get(over) ?? new Set();
     this.raised.set(over, raised);
-    for (const name of keywordsIn(text, this.context.config.transcription.keywords)) {
+    for (const name of keywordsIn(text, keywordsOf(this.context.config))) {
       if (raised.has(name.toLowerCase())) continue;
       raised.add(name.toLowerCase());
       const quoted = shortened(text, MAX_QUOTED_LENGTH);
@@ -71,8 +77,7 @@ export class Publisher implements Results {
     if (text.length <= earlier.length) return;
     this.posted.set(over, text);
     const words = earlier && text.startsWith(`${earlier} `) ? `…${text.slice(earlier.length)}` : text;
-    // The fixed opening means that neither a name nor spoken words can make the post read as a command.
-    this.poster.post(`[Transcript] ${talkerOf(over)}: ${words}${partial ? ' (partial)' : ''}`, over.channel);
+    this.poster.post(`${TRANSCRIPT_TAG} ${talkerOf(over)}: ${words}${partial ? ' (partial)' : ''}`, over.channel);
   }
 }
 

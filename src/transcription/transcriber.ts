@@ -3,7 +3,7 @@ import type { Over } from '../link/over.ts';
 
 export type Recognised = Omit<Transcript, 'provider'>;
 
-/** Where a provider reports. Every over that it was given audio of ends in `transcript`, `missed` or both. */
+/** Where a provider reports. Every over that it was given audio of ends in `transcript`, `missed` or `wordless`. */
 export interface Results {
   /** The words so far: `settled` will not change, and `tentative` may. */
   progress(over: Over, settled: string, tentative: string): void;
@@ -11,6 +11,8 @@ export interface Results {
   transcript(over: Over, recognised: Recognised): void;
   /** `reason` completes "Not transcribed: ...". */
   missed(over: Over, reason: string): void;
+  /** Likewise, for an over with no speech in it. */
+  wordless(over: Over, reason: string): void;
   summary(overs: readonly Over[], summary: ExchangeSummary): void;
 }
 

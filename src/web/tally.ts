@@ -1,7 +1,7 @@
 import type { FeatureContext } from '../gateway/feature.ts';
 import type { Direction, DropReason, Over, OverResult } from '../link/over.ts';
 
-export const DELAY_BOUNDS_MS = [100, 250, 500, 1000, 2500, 5000, 10_000, 30_000, 60_000];
+const DELAY_BOUNDS_MS = [100, 250, 500, 1000, 2500, 5000, 10_000, 30_000, 60_000];
 
 class DirectionTally {
   readonly overs = { delivered: 0, delayed: 0, dropped: 0 };
@@ -17,7 +17,7 @@ export class Tally {
   readonly rx = new DirectionTally();
   readonly tx = new DirectionTally();
   readonly glitches = { overrun: 0, underrun: 0, jitterUnderrun: 0, lostPacket: 0, rejectedPacket: 0 };
-  readonly transcriptions = { complete: 0, partial: 0, failed: 0 };
+  readonly transcriptions = { complete: 0, partial: 0, wordless: 0, failed: 0 };
   kerchunks = 0;
   reconnects = 0;
   webRefusals = 0;
@@ -38,7 +38,7 @@ export class Tally {
       link.events.on('glitch', (kind) => this.glitches[kind]++),
       zello.events.on('reconnect', () => this.reconnects++),
       bus.on('transcript', (_over, { partial }) => this.transcriptions[partial ? 'partial' : 'complete']++),
-      bus.on('notTranscribed', () => this.transcriptions.failed++),
+      bus.on('notTranscribed', (_over, _reason, kind) => this.transcriptions[kind]++),
     ];
   }
 

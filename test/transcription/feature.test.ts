@@ -74,6 +74,16 @@ describe('what is transcribed', () => {
   });
 });
 
+test('an over with no words is told apart from a failure, which would set off an alert', async () => {
+  const { spoken, over, bus, lines } = await withZello();
+  const kinds = [];
+  bus.on('notTranscribed', (_over, _reason, kind) => kinds.push(kind));
+  spoken('');
+  over({ streamIds: [] });
+  expect(kinds).toEqual(['wordless', 'failed']);
+  expect(lines.map(({ level }) => level)).toEqual(['info', 'warn']);
+});
+
 describe('keywords', () => {
   test.each([
     ['MAYDAY, mayday!', ['Mayday']],

@@ -1,6 +1,8 @@
+import { readdirSync } from 'node:fs';
 import { describe, expect, test } from 'vitest';
 import { rmsDb } from '../../src/audio/levels.ts';
 import { concat } from '../../src/audio/pcm.ts';
+import { ManualClock } from '../support/manual-clock.ts';
 import { realSpeech, tone } from '../support/speech.ts';
 import { scriptixServer } from './servers/scriptix.ts';
 import { transcribing } from './support.ts';
@@ -207,6 +209,41 @@ describe('a refused key', () => {
     server.key = key;
     await gateway.clock.advance(60_000);
     await expect.poll(gateway.texts).toHaveLength(7);
+  });
+
+  async function restartAfterRefusal(settings, offMs) {
+    const { server, gateway: first } = await setUp({ scripts: [{ status: 401 }] });
+    first.over();
+    await first.failure();
+    await first.stop();
+    const clock = new ManualClock();
+    clock.jumpWallTime(offMs);
+    const options = { stateDir: first.config.stateDir, clock };
+    server.key = settings.apiKey ?? server.key;
+    const gateway = await transcribing({ provider: 'scriptix', url: server.url, ...settings }, options);
+    gateway.over();
+    return gateway;
+  }
+
+  test.each([
+    [60_000, 300_000],
+    [-1e11, 360_000],
+  ])('sits out its pause across a restart, with the wall clock moved by %i ms', async (offMs, pauseMs) => {
+    const gateway = await restartAfterRefusal({}, offMs);
+    expect(await gateway.failure()).toMatchObject({ pauseMs, message: expect.stringMatching(/before the restart/) });
+    await gateway.clock.advance(pauseMs - 1);
+    expect(gateway.texts()).toEqual([]);
+    await gateway.clock.advance(1);
+    await expect.poll(gateway.texts).toHaveLength(1);
+    await gateway.stop();
+    expect(readdirSync(gateway.config.stateDir)).toEqual([]);
+  });
+
+  test.each([
+    ['with another key', { apiKey: 'another' }, 0],
+    ['after the pause', {}, 360_000],
+  ])('does not hold up a restart %s', async (_, settings, offMs) => {
+    await expect.poll((await restartAfterRefusal(settings, offMs)).texts).toHaveLength(1);
   });
 
   test.each([

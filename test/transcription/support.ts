@@ -4,8 +4,8 @@ import { featureBench } from '../support/feature-bench.ts';
 import { tone } from '../support/speech.ts';
 import { KEY } from './servers/listen.ts';
 
-export async function transcribing(settings, options = {}) {
-  const bench = await featureBench(start, { transcription: { apiKey: KEY, ...settings } }, options);
+export async function transcribing(settings, { stateDir = undefined, ...options } = {}) {
+  const bench = await featureBench(start, { stateDir, transcription: { apiKey: KEY, ...settings } }, options);
   const heard = { partials: [], transcripts: [], missed: [], alarms: [], summaries: [] };
   bench.bus.on('partialTranscript', (_, text) => heard.partials.push(text));
   bench.bus.on('transcript', (over, transcript) => heard.transcripts.push({ over, ...transcript }));

@@ -33,7 +33,8 @@ test('what happened before the first scrape is counted, and a scrape changes not
   zello.events.emit('reconnect');
   for (const glitch of ['overrun', 'underrun', 'underrun']) radio.events.emit('glitch', glitch);
   bus.emit('transcript', results[0], { text: 'hello', provider: 'test' });
-  bus.emit('notTranscribed', results[1], 'the provider is down');
+  bus.emit('notTranscribed', results[1], 'the provider is down', 'failed');
+  bus.emit('notTranscribed', results[1], 'it was silent', 'wordless');
   bus.emit('alarms', alarmBoard({}, 3));
 
   const keyedMs = transmissions.reduce((sum, { keyedAt, unkeyedAt }) => sum + unkeyedAt - keyedAt, 0);
@@ -56,6 +57,7 @@ test('what happened before the first scrape is counted, and a scrape changes not
     'radiogate_underruns_total{buffer="playback"}': 2,
     'radiogate_transcriptions_total{result="complete"}': 1,
     'radiogate_transcriptions_total{result="failed"}': 1,
+    'radiogate_transcriptions_total{result="wordless"}': 1,
     'radiogate_alarm_active{alarm="Door"}': 1,
     radiogate_overruns_total: 1,
     radiogate_reconnects_total: 1,
