@@ -1,9 +1,10 @@
 import { type Clock, Countdown } from '../base/clock.ts';
-import { sameName, seconds, span } from '../base/text.ts';
+import { seconds, span } from '../base/text.ts';
 import type { FeatureContext } from '../gateway/feature.ts';
 import { KeptLine, type LineContext } from '../hardware/gpio/kept-line.ts';
 import type { LinkStatus } from '../link/api.ts';
 import type { Alarm } from './alarm.ts';
+import { deafness, matches } from './matching.ts';
 
 /** A trouble that passes sooner than this, as when the port opens or closes, is no alarm. */
 const TROUBLE_SETTLE_MS = 2000;
@@ -14,8 +15,8 @@ type Stop = () => void;
 
 /** Connects an alarm to whatever raises it. A source knows nothing of actions. */
 export async function watchSource(alarm: Alarm, context: FeatureContext & LineContext): Promise<Stop> {
-  const { link, bus, config } = context;
-  const { pin, event, match } = alarm.config;
+  const { link, bus, config, log } = context;
+  const { pin, event } = alarm.config;
   if (pin !== undefined) return watchPin(pin, alarm, context);
   if (event === 'radioLost') return watchTrouble(alarm, context, (status) => status.radioProblem);
   if (event === 'stuckCos') {
@@ -31,9 +32,10 @@ export async function watchSource(alarm: Alarm, context: FeatureContext & LineCo
     const detail = `The transmitter timed out after ${seconds(config.timing.txTimeoutMs)}.`;
     return link.events.on('txTimeout', () => alarm.raise(detail));
   }
+  const deaf = deafness(alarm.config, config);
+  if (deaf) log.warn(deaf);
   return bus.on('alarmSource', (source) => {
-    const wanted = match.length === 0 || match.some((name) => sameName(name, source.name));
-    if (source.event === event && wanted) alarm.raise(source.detail);
+    if (source.event === event && matches(alarm.config, source.name, config)) alarm.raise(source.detail);
   });
 }
 

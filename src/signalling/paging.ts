@@ -1,4 +1,3 @@
-import { sameName } from '../base/text.ts';
 import type { SignallingSettings } from '../config/sections/signalling.ts';
 import type { FeatureContext } from '../gateway/feature.ts';
 import { LENGTH_SLACK_MS, PageDecoder } from './decoders/pages.ts';
@@ -15,10 +14,8 @@ function matches(page: TwoTonePage | LongTone, { aHz, bHz, tolerancePercent, min
 }
 
 /** Logs every page, and makes an alarm source of each that matches a tone set. */
-export function paging(context: FeatureContext): Decoder {
-  const { config, bus, log } = context;
+export function paging({ config, bus, log }: FeatureContext): Decoder {
   const { toneSets } = config.signalling.pages;
-  warnOfDeafAlarms(context);
 
   function tell(text: string): void {
     log.info(text);
@@ -35,15 +32,4 @@ export function paging(context: FeatureContext): Decoder {
       bus.emit('alarmSource', { event: 'tonePage', name, detail });
     }
   });
-}
-
-function warnOfDeafAlarms({ config, log }: FeatureContext): void {
-  const { toneSets } = config.signalling.pages;
-  for (const { name, event, match } of config.alarms) {
-    if (event !== 'tonePage') continue;
-    const unknown = match.filter((wanted) => !toneSets.some((set) => sameName(set.name, wanted)));
-    if (toneSets.length > 0 && unknown.length === 0) continue;
-    const lacking = unknown.length > 0 ? `no set named ${unknown.join(' or ')}` : 'no set';
-    log.warn(`Alarm "${name}" waits for a page, but signalling.pages.toneSets has ${lacking}. Add the tones there.`);
-  }
 }

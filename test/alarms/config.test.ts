@@ -24,6 +24,7 @@ test.each([
   ['alarms: [{ name: A, pin: 22, sendText: false }]', /does nothing/],
   ['  direction: receiveOnly\nalarms: [{ name: A, pin: 22, voice: both }]', /voice goes on the air/],
   ['alarms: [{ name: A, pin: 22 }]\noutputs: [{ name: Siren, pin: 22 }]', /22/],
+  ['alarms: [{ name: A, pin: 22, webhook: "http://me:50%off@127.0.0.1" }]', /webhook .* %25/],
   ['outputs: [{ name: Siren }]', /outputs\[0\]\.pin is missing/],
   ['outputs: [{ name: Link, pin: 5 }]', /reads as a command/],
   ['site: { latitude: 46 }', /site\.longitude is missing/],

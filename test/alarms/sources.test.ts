@@ -111,7 +111,10 @@ test('a stop tells what flapping had gathered', async () => {
 });
 
 test('pages are matched by name, and never summarised', async () => {
-  const site = await startSite({ alarms: [{ name: 'Page', event: 'tonePage', match: 'station 4', text: '{detail}' }] });
+  const site = await startSite({
+    alarms: [{ name: 'Page', event: 'tonePage', match: 'station 4', text: '{detail}' }],
+    signalling: { pages: { toneSets: [{ name: 'Station 4', aHz: 600.9, bHz: 903.2 }] } },
+  });
   site.bus.emit('alarmSource', { event: 'tonePage', name: 'Station 5', detail: 'wrong set' });
   site.bus.emit('alarmSource', { event: 'keyword', name: 'Station 4', detail: 'wrong event' });
   const details = Array.from({ length: 9 }, (_, i) => `page ${i} {site} $&`);

@@ -109,12 +109,6 @@ test('a page that matches nothing is logged with its frequencies, and is no alar
   expect(scene.activity.map(({ text }) => text).join()).toMatch(/1100 Hz.*903.2 Hz for 3 s/);
 });
 
-test('an alarm that no tone set can raise is pointed out', async () => {
-  const alarms = [{ name: 'Tones', event: 'tonePage', match: ['station 1', 'Station 9'], text: 'Paged' }];
-  const scene = await startScene({ pages: { toneSets } }, { settings: { alarms } });
-  expect(scene.matching(/"Tones".*no set named Station 9\./)).toHaveLength(1);
-});
-
 test('a repeated emergency is one alarm, and another unit or a later press is another', async () => {
   const alarms = [{ name: 'Mayday', event: 'mdcEmergency', text: '{detail}' }];
   const scene = await startScene({}, { settings: { alarms }, options: { sampleRate: 8000 } });

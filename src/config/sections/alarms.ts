@@ -168,10 +168,22 @@ function* actionFaults(one: AlarmConfig, config: Config): Faults {
   if (one.pulseMs > 0 && !one.output) yield ['pulseMs', 'has no output to pulse. Set output as well.'];
   if (one.webhook && !(/^https?:\/\//i.test(one.webhook) && URL.canParse(one.webhook))) {
     yield ['webhook', 'must be a URL that starts with http:// or https://.'];
+  } else if (one.webhook && !hasReadableLogin(new URL(one.webhook))) {
+    yield ['webhook', 'has a % in its user name or password. Write that as %25.'];
   }
   if (one.repeatMs > 0 && one.repeatMs < 1000) {
     yield ['repeatMs', 'is in milliseconds, and must be 0 or at least 1000. Five minutes is 300000.'];
   }
   const acts = one.sendText || voice.zello || voice.radio || one.sendLocation || one.output || one.webhook;
   if (!acts && !hasImage(one)) yield ['sendText', 'is off, so the alarm does nothing. Give it another action.'];
+}
+
+/** Node decodes them only when it posts, which would be too late to find a fault. */
+function hasReadableLogin({ username, password }: URL): boolean {
+  try {
+    decodeURIComponent(`${username}:${password}`);
+    return true;
+  } catch {
+    return false;
+  }
 }
