@@ -1,4 +1,4 @@
-import { spawn, spawnSync } from 'node:child_process';
+import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { appendFileSync, symlinkSync } from 'node:fs';
 import { join, resolve } from 'node:path';
@@ -8,6 +8,7 @@ import { build } from 'esbuild';
 import fc from 'fast-check';
 import { expect, onTestFinished, test } from 'vitest';
 import { ZelloSimulator } from '../../src/simulator/zello/simulator.ts';
+import { CAN_MOUNT, onFullDisk, onReadOnlyDisk } from '../support/daemon.ts';
 import { tempDir } from '../support/temp.ts';
 import { startWebhook } from './site.ts';
 
@@ -115,14 +116,12 @@ test('100 kills around outages lose no alarm that was recorded', { timeout: 1_80
   console.log(`${recorded.length} alarms recorded, none lost. ${killsWithAlarmsOwed} kills came with some still owed.`);
 });
 
-const canMount = spawnSync('unshare', ['-rm', 'mount', '-t', 'tmpfs', 'tmpfs', '/mnt']).status === 0;
-
-test.skipIf(!canMount).each([
-  ['full', 'mount -t tmpfs -o size=4k tmpfs "$0" && head -c 4096 /dev/zero > "$0/filler"', /ENOSPC/],
-  ['read-only', 'mount -t tmpfs -o ro tmpfs "$0"', /EROFS/],
-])('on a %s disk the alarm still goes out, and the log says so', async (_name, mount, cause) => {
+test.skipIf(!CAN_MOUNT).each([
+  ['full', onFullDisk, /ENOSPC/],
+  ['read-only', onReadOnlyDisk, /EROFS/],
+])('on a %s disk the alarm still goes out, and the log says so', async (_name, onDisk, cause) => {
   const { server, hook, stateDir, startDaemon } = await startWorld();
-  const daemon = startDaemon('only', ['unshare', '-rm', 'sh', '-c', `${mount} && exec "$@"`, stateDir]);
+  const daemon = startDaemon('only', onDisk(stateDir));
   await daemon.logged(/Running/);
   daemon.raise(22);
   await expect.poll(() => [server.texts, hook.accepted]).toMatchObject([[{ text: 'only/22' }], [{ text: 'only/22' }]]);

@@ -1,4 +1,6 @@
+import { spawnSync } from 'node:child_process';
 import { writeFileSync } from 'node:fs';
+import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { expect, onTestFinished } from 'vitest';
 import { ZelloSimulator } from '../../src/simulator/zello/simulator.ts';
@@ -28,3 +30,16 @@ export async function startSite(settings = {}) {
   }
   return { zello, node, stateDir, configFile, run };
 }
+
+export const CAN_MOUNT = spawnSync('unshare', ['-rm', 'mount', '-t', 'tmpfs', 'tmpfs', tmpdir()]).status === 0;
+
+/** The start of a command line whose program alone sees a disk of its own at `folder`. */
+function onOwnDisk(folder: string, mount: string) {
+  return ['unshare', '-rm', 'sh', '-c', `${mount} && exec "$@"`, folder];
+}
+
+/** Deleting its file `filler` makes room. */
+export const onFullDisk = (folder: string) =>
+  onOwnDisk(folder, 'mount -t tmpfs -o size=64k tmpfs "$0" && head -c 65536 /dev/zero > "$0/filler"');
+
+export const onReadOnlyDisk = (folder: string) => onOwnDisk(folder, 'mount -t tmpfs -o ro tmpfs "$0"');
