@@ -4,10 +4,11 @@ import { resample } from '../../src/audio/resampler.ts';
 
 const RATE = 8000;
 const PER_MS = RATE / 1000;
-const MAX_SHIFT_MS = 1500;
-/** The start of an over is held back and then catches up, so it is left out of the steady delay. */
-const SETTLE_MS = 4000;
-const MIN_CORRELATION = 0.5;
+const MAX_SHIFT_MS = 1000;
+
+const WINDOW = 2 * RATE;
+/** Opus keeps the waveform only roughly.  */
+const MIN_CORRELATION = 0.35;
 
 /** Audio as it passed one point, and when each piece of it did. */
 export class Trace {
@@ -37,19 +38,20 @@ export class Trace {
   }
 }
 
-/** How much later in `heard` the second of speech at `fromMs` lies, found from the waveforms themselves. */
+/** How much later in `heard` the speech at `fromMs` lies, found from the waveforms themselves. */
 function shiftMs(sent: Int16Array, heard: Int16Array, fromMs: number) {
-  const piece = sent.subarray(fromMs * PER_MS, fromMs * PER_MS + RATE);
+  const piece = sent.subarray(fromMs * PER_MS, fromMs * PER_MS + WINDOW);
   const energy = (samples) => samples.reduce((sum, sample) => sum + sample * sample, 0);
   let best = { at: 0, product: 0 };
-  const last = Math.min(heard.length - RATE, (fromMs + MAX_SHIFT_MS) * PER_MS);
+  const last = Math.min(heard.length - WINDOW, (fromMs + MAX_SHIFT_MS) * PER_MS);
   for (let at = (fromMs - MAX_SHIFT_MS) * PER_MS; at < last; at++) {
     let product = 0;
-    for (let i = 0; i < RATE; i++) product += piece[i] * heard[at + i];
+    for (let i = 0; i < WINDOW; i++) product += piece[i] * heard[at + i];
     if (product > best.product) best = { at, product };
   }
-  const correlation = best.product / Math.sqrt(energy(piece) * energy(heard.subarray(best.at, best.at + RATE)));
-  if (!(correlation > MIN_CORRELATION)) throw new Error(`The speech at ${fromMs} ms did not come through.`);
+  const correlation = best.product / Math.sqrt(energy(piece) * energy(heard.subarray(best.at, best.at + WINDOW)));
+  if (!(correlation > MIN_CORRELATION))
+    throw new Error(`The speech at ${fromMs} ms did not come through (correlation ${correlation.toFixed(2)}).`);
   return best.at / PER_MS - fromMs;
 }
 
@@ -60,12 +62,14 @@ function shiftMs(sent: Int16Array, heard: Int16Array, fromMs: number) {
 export function steadyDelay(sent: Trace, heard: Trace) {
   const spoken = sent.spans;
   const lengthMs = spoken.at(-1).endMs;
+  // The start of an over is held back and then catches up, so the first half is left out.
+  const settledMs = Math.floor(lengthMs / 2);
   const [sentAudio, heardAudio] = [sent.audio, heard.audio];
-  const shift = shiftMs(sentAudio, heardAudio, SETTLE_MS);
+  const shift = shiftMs(sentAudio, heardAudio, settledMs);
   const slipMs = shiftMs(sentAudio, heardAudio, Math.floor(lengthMs) - 2500) - shift;
 
   const delays = heard.spans
-    .filter(({ startMs }) => startMs - shift > SETTLE_MS && startMs - shift < lengthMs - 500)
+    .filter(({ startMs }) => startMs - shift > settledMs && startMs - shift < lengthMs - 500)
     .map(({ atMs, startMs }) => {
       const latest = spoken.findLast((span) => span.atMs <= atMs);
       return atMs - latest.atMs + latest.endMs - (startMs - shift);

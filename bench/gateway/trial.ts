@@ -3,6 +3,7 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { fileURLToPath } from 'node:url';
+import { HighPass } from '../../src/audio/high-pass.ts';
 import { peakOf } from '../../src/audio/levels.ts';
 import { OpusDecoder } from '../../src/audio/opus.ts';
 import { concat } from '../../src/audio/pcm.ts';
@@ -29,10 +30,11 @@ export interface Subject {
   command?: string;
 }
 
-/** A person reading aloud, from the first loud sample. */
+/** A person reading aloud, filtered as a radio filters it, from the first loud sample. */
 async function speech(rate: number, seconds: number) {
   const names = readdirSync(READINGS).filter((name) => name.endsWith('.wav'));
   const reading = concat(await Promise.all(names.map((name) => readWav(join(READINGS, name), rate, 60))));
+  new HighPass(300, rate).process(reading);
   const gain = 20000 / peakOf(reading);
   const first = reading.findIndex((sample) => sample * gain > 2 * LOUD);
   return Int16Array.from({ length: seconds * rate }, (_, i) => reading[(first + i) % reading.length] * gain);

@@ -22,6 +22,9 @@ export function peakDb(samples: Int16Array): number {
 
 export function rmsDb(samples: Int16Array): number {
   let energy = 0;
-  for (let i = 0; i < samples.length; i++) energy += (samples[i] ?? 0) ** 2;
+  for (let i = 0; i < samples.length; i++) {
+    const sample = samples[i] ?? 0;
+    energy += sample * sample;
+  }
   return dbOf(Math.sqrt(energy / Math.max(1, samples.length)));
 }

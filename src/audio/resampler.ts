@@ -1,7 +1,6 @@
 import { concat, toSample } from './pcm.ts';
 
-/** Flat to this share of the lower rate's Nyquist frequency, and STOPBAND_DB down from that frequency on. */
-const PASSBAND = 0.85;
+/** Flat up to a share of the lower rate's Nyquist frequency, and this far down from that frequency on. */
 const STOPBAND_DB = 70;
 /** Bounds the filter table for odd rates, whose samples then take the nearest phase. */
 const MAX_PHASES = 1024;
@@ -10,8 +9,8 @@ const MAX_PHASES = 1024;
 export class Resampler {
   private readonly taps: number;
   private readonly phases: number;
-  private readonly table: Float32Array;
-  private input: Float32Array;
+  private readonly table: Float64Array;
+  private input: Float64Array;
   private output = new Int16Array(0);
   private held = 0;
   /** Where the next output sample falls in `input`, in units of 1/toRate of a sample. */
@@ -22,10 +21,12 @@ export class Resampler {
     private readonly toRate: number,
   ) {
     const nyquist = Math.min(fromRate, toRate) / 2 / fromRate;
-    this.taps = 2 * Math.ceil((STOPBAND_DB - 8) / (2.285 * 2 * Math.PI * nyquist * (1 - PASSBAND)) / 2);
+    // At 8 kHz speech needs nearly the whole band. With more room, a gentler slope halves the work.
+    const flat = Math.min(fromRate, toRate) < 16000 ? 0.85 : 0.7;
+    this.taps = 4 * Math.ceil((STOPBAND_DB - 8) / (2.285 * 2 * Math.PI * nyquist * (1 - flat)) / 4);
     this.phases = Math.min(MAX_PHASES, toRate / greatestCommonDivisor(fromRate, toRate));
-    this.table = lowPassTable(this.taps, this.phases, (nyquist * (1 + PASSBAND)) / 2);
-    this.input = new Float32Array(this.taps);
+    this.table = lowPassTable(this.taps, this.phases, (nyquist * (1 + flat)) / 2);
+    this.input = new Float64Array(this.taps);
     this.reset();
   }
 
@@ -40,9 +41,7 @@ export class Resampler {
     for (; position < end; position += fromRate) {
       const first = Math.floor(position / toRate);
       const row = Math.floor(((position - first * toRate) * phases) / toRate) * taps;
-      let sum = 0;
-      for (let tap = 0; tap < taps; tap++) sum += (input[first + tap] ?? 0) * (table[row + tap] ?? 0);
-      output[count++] = toSample(sum);
+      output[count++] = toSample(dotProduct(input, first, table, row, taps));
     }
     const used = Math.floor(position / toRate);
     input.copyWithin(0, used, this.held);
@@ -67,7 +66,7 @@ export class Resampler {
   private append(samples: Int16Array): void {
     const needed = this.held + samples.length;
     if (needed > this.input.length) {
-      const grown = new Float32Array(samples.length + this.taps);
+      const grown = new Float64Array(samples.length + this.taps);
       grown.set(this.input.subarray(0, this.held));
       this.input = grown;
     }
@@ -83,11 +82,23 @@ export function resample(samples: Int16Array, fromRate: number, toRate: number):
   return concat([resampler.process(samples).slice(), resampler.flush()]);
 }
 
+/** This runs all day on a sound card's input. Four terms at a time are much faster than one. */
+function dotProduct(a: Float64Array, fromA: number, b: Float64Array, fromB: number, length: number): number {
+  let sum = 0;
+  for (let i = fromA | 0, j = fromB | 0, end = i + length; i < end; i += 4, j += 4) {
+    sum +=
+      (a[i] ?? 0) * (b[j] ?? 0) +
+      (a[i + 1] ?? 0) * (b[j + 1] ?? 0) +
+      ((a[i + 2] ?? 0) * (b[j + 2] ?? 0) + (a[i + 3] ?? 0) * (b[j + 3] ?? 0));
+  }
+  return sum;
+}
+
 /** One row of taps for each phase. `cutoff` is in cycles per input sample. */
-function lowPassTable(taps: number, phases: number, cutoff: number): Float32Array {
+function lowPassTable(taps: number, phases: number, cutoff: number): Float64Array {
   const beta = 0.1102 * (STOPBAND_DB - 8.7);
   const scale = (2 * cutoff) / bessel(beta);
-  return Float32Array.from({ length: taps * phases }, (_, index) => {
+  return Float64Array.from({ length: taps * phases }, (_, index) => {
     const distance = (index % taps) - (taps / 2 - 1) - Math.floor(index / taps) / phases;
     const angle = 2 * Math.PI * cutoff * distance;
     const window = bessel(beta * Math.sqrt(1 - (distance / (taps / 2)) ** 2));
