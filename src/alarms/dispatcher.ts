@@ -9,6 +9,7 @@ import type { Outbox } from './outbox.ts';
 
 const FIRST_RETRY_MS = 1000;
 const SLOWEST_RETRY_MS = 60_000;
+const FEW_TRIES = 3;
 /** At a stop, a delivery that is about to be accepted gets this long, so that the next start need not repeat it. */
 const STOP_GRACE_MS = 1500;
 
@@ -21,6 +22,9 @@ export class TryAgain extends Error {
     super(message);
   }
 }
+
+/** A failure that may pass, but that would hog the channel or hold up its lane if it did not. */
+export class TryAFewTimes extends TryAgain {}
 
 /** How one kind of action is carried out. */
 export interface Courier {
@@ -44,6 +48,8 @@ export interface DispatcherParts {
 interface Lane {
   attempt: Promise<void> | undefined;
   failures: number;
+  /** The failures of each notice that count toward FEW_TRIES. */
+  strikes: WeakMap<Notice, number>;
   lastProblem: string | undefined;
   rest: Countdown;
 }
@@ -98,7 +104,7 @@ export class Dispatcher {
     const known = this.lanes.get(key);
     if (known) return known;
     const rest = new Countdown(this.parts.clock, () => this.dispatch());
-    const lane = { attempt: undefined, failures: 0, lastProblem: undefined, rest };
+    const lane = { attempt: undefined, failures: 0, strikes: new WeakMap(), lastProblem: undefined, rest };
     this.lanes.set(key, lane);
     return lane;
   }
@@ -117,7 +123,9 @@ export class Dispatcher {
       if (this.stopped) return;
       const retryAfterMs = error instanceof TryAgain || error instanceof ZelloError ? error.retryAfterMs : undefined;
       const problem = messageOf(error);
-      if (retryAfterMs !== undefined) {
+      const strikes = (lane.strikes.get(notice) ?? 0) + (error instanceof TryAFewTimes ? 1 : 0);
+      lane.strikes.set(notice, strikes);
+      if (retryAfterMs !== undefined && strikes < FEW_TRIES) {
         log[problem === lane.lastProblem ? 'debug' : 'warn'](fields, `${what} will be tried again. ${problem}`);
         lane.lastProblem = problem;
         lane.rest.start(Math.max(retryAfterMs, Math.min(FIRST_RETRY_MS * 2 ** lane.failures++, SLOWEST_RETRY_MS)));

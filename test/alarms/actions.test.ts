@@ -39,8 +39,23 @@ test('without espeak-ng the log says so at start-up, and the text still goes', a
   const site = await startSite({ alarms: [{ ...DOOR, voice: 'zello' }] });
   await expect.poll(() => site.matching(/cannot be spoken.*apt install espeak-ng/)).toHaveLength(1);
   await site.set(22, true);
+  await delivered(site);
   expect(await site.texts()).toEqual(['Door open']);
   expect(site.matching(/voice message for alarm "Door" is given up/)).toHaveLength(1);
+});
+
+test('speech that is killed once, as when memory runs out, is made again', async () => {
+  const { PATH } = process.env;
+  const folder = tempDir();
+  writeFileSync(join(folder, 'espeak-ng'), '#!/bin/sh\nkill -9 $$\n', { mode: 0o755 });
+  vi.stubEnv('PATH', folder);
+  onTestFinished(() => vi.unstubAllEnvs());
+  const site = await startSite({ alarms: [{ ...DOOR, voice: 'zello', sendText: false }] });
+  await site.set(22, true);
+  await expect.poll(() => site.matching(/voice message for alarm "Door"/)).toHaveLength(1);
+  vi.stubEnv('PATH', PATH);
+  await delivered(site);
+  expect(site.results).toMatchObject([{ talker: 'Door', outcome: 'delivered' }]);
 });
 
 test('an alarm waits for a clear channel, then goes ahead of waiting traffic', async () => {

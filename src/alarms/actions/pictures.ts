@@ -5,6 +5,7 @@ import { messageOf } from '../../base/errors.ts';
 import type { AlarmConfig } from '../../config/sections/alarms.ts';
 import type { FeatureContext } from '../../gateway/feature.ts';
 import type { Image } from '../../zello/api.ts';
+import { TryAFewTimes } from '../dispatcher.ts';
 import { checkJpeg, MAX_JPEG_BYTES, readJpeg, withThumbnail } from '../image.ts';
 import type { Notice } from '../notice.ts';
 import { runProgram } from '../program.ts';
@@ -68,7 +69,10 @@ export class Pictures {
     await this.taken.get(id);
     const jpeg = this.held.get(id) ?? (await readJpeg(this.pathOf(id)));
     const options = { clock: this.context.clock, signal: this.stopping.signal };
-    const image = await this.decoder(() => withThumbnail(jpeg, 'The picture', options));
+    const image = await this.decoder(() => withThumbnail(jpeg, 'The picture', options)).catch((error: unknown) => {
+      // It may only have been short of memory.
+      throw new TryAFewTimes(messageOf(error));
+    });
     return { ...image, source: alarm?.cameraCommand.length ? 'camera' : 'library' };
   }
 

@@ -6,14 +6,13 @@ import { voiceOf } from '../../config/sections/alarms.ts';
 import type { FeatureContext } from '../../gateway/feature.ts';
 import { type Direction, DROP_REASONS, type DropReason } from '../../link/over.ts';
 import type { Address } from '../../zello/api.ts';
-import { TryAgain } from '../dispatcher.ts';
+import { TryAFewTimes, TryAgain } from '../dispatcher.ts';
 import type { Notice } from '../notice.ts';
 import type { Message } from '../wording.ts';
 
 const HOPELESS: readonly DropReason[] = ['receiveOnly', 'listenOnly', 'noAudio'];
 /** These may pass, but if they do not, trying for ever would hog the channel. */
 const COSTLY: readonly DropReason[] = ['txTimeout', 'refused'];
-const MAX_COSTLY_TRIES = 3;
 
 /** Finds a missing recording or espeak-ng at start-up, while someone is still on site. */
 export async function rehearse({ config, link, log }: FeatureContext): Promise<void> {
@@ -34,23 +33,22 @@ export async function rehearse({ config, link, log }: FeatureContext): Promise<v
 
 /** Says an alarm on Zello or on the air, through the link's arbiter. */
 export class Voice {
-  private readonly costlyTries = new WeakMap<Notice, number>();
-
   constructor(
     private readonly direction: Direction,
     private readonly context: Pick<FeatureContext, 'link' | 'log'>,
   ) {}
 
   async say(notice: Notice, message: Message, to: Address = {}): Promise<void> {
-    const samples = await this.render(notice, message);
+    const samples = await this.render(notice, message).catch((error: unknown) => {
+      throw new TryAFewTimes(messageOf(error));
+    });
     const announcement = { direction: this.direction, label: notice.alarm, samples, urgent: true, ...to };
     const { outcome, reason = 'refused' } = await this.context.link.announce(announcement);
     if (outcome !== 'dropped') return;
 
-    const tries = (this.costlyTries.get(notice) ?? 0) + (COSTLY.includes(reason) ? 1 : 0);
-    this.costlyTries.set(notice, tries);
     const problem = `It was dropped: ${DROP_REASONS[reason]}.`;
-    throw HOPELESS.includes(reason) || tries >= MAX_COSTLY_TRIES ? new Error(problem) : new TryAgain(problem);
+    if (HOPELESS.includes(reason)) throw new Error(problem);
+    throw COSTLY.includes(reason) ? new TryAFewTimes(problem) : new TryAgain(problem);
   }
 
   /** A recording and espeak-ng each stand in for the other. */
