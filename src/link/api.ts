@@ -61,7 +61,10 @@ export interface Link {
   readonly sampleRate: number;
   status(): LinkStatus;
 
-  /** Off unkeys at once and drops all traffic; only announcements to Zello still pass. `by` is for the log. */
+  /**
+   * Off unkeys at once and drops all traffic; only announcements to Zello still pass. `by` is for the log.
+   * Called from within one of the link's events, it takes effect as soon as the link's own call has returned.
+   */
   setEnabled(enabled: boolean, by: string): void;
   /** Queues audio like any other over. Never rejects. */
   announce(announcement: Announcement): Promise<OverResult>;

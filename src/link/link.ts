@@ -1,9 +1,9 @@
-import { Emitter } from '../base/emitter.ts';
-import type { Announcement, Link, LinkEvents, LinkStatus } from './api.ts';
+import type { Announcement, Link, LinkStatus } from './api.ts';
 import type { LinkContext } from './context.ts';
 import { Arbiter } from './downlink/arbiter.ts';
 import { Downlink } from './downlink/downlink.ts';
 import { Message } from './downlink/message.ts';
+import { LinkEmitter } from './link-emitter.ts';
 import type { DropReason, OverResult } from './over.ts';
 import { watchPort } from './port-log.ts';
 import { TrackedOver } from './tracked-over.ts';
@@ -12,7 +12,7 @@ import { Uplink } from './uplink/uplink.ts';
 
 /** Joins a radio port to Zello. It starts neither: it only listens to them, and speaks when it may. */
 export class RadioLink implements Link {
-  readonly events: Emitter<LinkEvents>;
+  readonly events: LinkEmitter;
   readonly sampleRate: number;
   private readonly context: LinkContext;
   private readonly receiver: Receiver;
@@ -25,7 +25,7 @@ export class RadioLink implements Link {
 
   constructor(parts: Omit<LinkContext, 'events'>, onListenerError: (error: unknown, event: string) => void) {
     const { port, zello } = parts;
-    this.events = new Emitter(onListenerError);
+    this.events = new LinkEmitter(onListenerError);
     this.sampleRate = port.sampleRate;
     this.context = { ...parts, events: this.events };
     this.uplink = new Uplink(this.context, (channel) => this.downlink.someoneIsTalkingOn(channel));
@@ -73,6 +73,10 @@ export class RadioLink implements Link {
   }
 
   setEnabled(enabled: boolean, by: string): void {
+    if (this.events.emitting) {
+      queueMicrotask(() => this.setEnabled(enabled, by));
+      return;
+    }
     if (enabled === this.enabled || this.refusal === 'shutdown') return;
     this.enabled = enabled;
     this.refusal = enabled ? undefined : 'linkOff';

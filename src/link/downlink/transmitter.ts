@@ -1,6 +1,7 @@
 import { Limiter } from '../../audio/limiter.ts';
 import { samplesIn } from '../../audio/pcm.ts';
 import { Countdown } from '../../base/clock.ts';
+import { messageOf } from '../../base/errors.ts';
 import { FRAME_MS } from '../../radio/port.ts';
 import type { LinkContext } from '../context.ts';
 import type { Message } from './message.ts';
@@ -130,11 +131,22 @@ export class Transmitter {
     // The port's buffer is filled in one go. Doing that with speech would empty the jitter buffer.
     if (keyDown.writtenMs >= Math.max(config.timing.pttLeadMs, port.bufferMs)) keyDown.playing?.play(frame);
     this.limiter.process(frame);
-    this.undertone?.(frame);
+    this.mixUndertone(frame);
     keyDown.writtenMs += FRAME_MS;
     keyDown.writtenAt = clock.now();
     port.write(frame);
     events.emit('txAudio', frame);
+  }
+
+  /** A throw from here would stop the feeding, and leave a dead carrier until the time-out. */
+  private mixUndertone(frame: Int16Array): void {
+    try {
+      this.undertone?.(frame);
+    } catch (error) {
+      this.undertone = undefined;
+      const message = `The radio transmits without its CTCSS until a restart. Please report this: ${messageOf(error)}`;
+      this.context.log.error({ err: error }, message);
+    }
   }
 
   private followOn(keyDown: KeyDown): void {
