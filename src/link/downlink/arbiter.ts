@@ -9,6 +9,8 @@ import { type Ending, Transmitter } from './transmitter.ts';
 const REST_AFTER_STALL_MS = 5000;
 /** A port that has just come up has yet to tell whether the channel is in use. */
 const LISTEN_FIRST_MS = 300;
+/** A shorter break would restart the time-out of a transmitter that had never really dropped. */
+const MIN_UNKEYED_MS = 100;
 
 /** What the arbiter needs of the receiving side. */
 export interface RadioChannel {
@@ -123,6 +125,7 @@ export class Arbiter {
     const { config, events, log } = this.context;
     const { txTimeoutMs, txCooldownMs } = config.timing;
     this.channel.setKeyed(false);
+    this.listening.start(MIN_UNKEYED_MS);
     if (ending === 'timeOut') {
       this.coolDown.start(txCooldownMs);
       log.warn(
