@@ -53,6 +53,8 @@ export interface Announcement extends Address {
   samples: Int16Array;
   /** Goes ahead of waiting traffic, though it interrupts nothing. */
   urgent?: boolean;
+  /** On the air, waits for a carrier even on a duplex radio, unless it is stuck. Other messages pass it meanwhile. */
+  needsClearChannel?: boolean;
 }
 
 /** What features see of the link. */

@@ -88,7 +88,7 @@ export class RadioLink implements Link {
     this.events.emit('status');
   }
 
-  async announce({ direction, label, samples, urgent, ...to }: Announcement): Promise<OverResult> {
+  async announce({ direction, label, samples, urgent, needsClearChannel, ...to }: Announcement): Promise<OverResult> {
     // A feature may call this from within one of the link's own events.
     await Promise.resolve();
     const about = { kind: 'announcement', talker: label } as const;
@@ -101,7 +101,7 @@ export class RadioLink implements Link {
     }
     const channel = this.context.config.zello.channels[0] ?? '';
     const tracked = new TrackedOver(this.context, { ...about, direction, channel });
-    const message = new Message(tracked, urgent ?? false, this.sampleRate);
+    const message = new Message(tracked, this.sampleRate, { urgent, needsClearChannel });
     tracked.addAudio(samples);
     message.append(samples);
     tracked.end();

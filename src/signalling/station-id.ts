@@ -89,12 +89,13 @@ class StationId {
       if (keyed || occupied) this.quiet.cancel();
       else if (!this.quiet.running) this.quiet.start(afterLastOverMs);
     }
-    // On a duplex radio the link does not wait for a carrier, so the ID is queued only when it can go at once.
-    const mustWait = occupied || (keyed && config.radio.duplex) || !enabled || radioProblem !== undefined;
+    // Queued behind a long carrier, it would only go stale.
+    const mustWait = occupied || !enabled || radioProblem !== undefined;
     if (this.state === 'due' && !this.sending && !mustWait) {
       this.sending = true;
-      const announcement = { direction: 'tx', label: LABEL, samples: this.samples, urgent: true } as const;
-      void link.announce(announcement).then((result) => this.settle(result));
+      void link
+        .announce({ direction: 'tx', label: LABEL, samples: this.samples, urgent: true, needsClearChannel: true })
+        .then((result) => this.settle(result));
     }
   }
 

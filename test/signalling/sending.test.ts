@@ -73,6 +73,29 @@ test.each([false, true])('waits out a carrier, however long, with duplex %s', as
   expect(readMorse(station.transmissions[1].samples)).toBe('W1AW/R');
 });
 
+test('on a duplex radio a queued ID lets messages pass, and does not follow them over a new carrier', async () => {
+  const station = await startStation({}, { radio: { duplex: true } });
+  await station.message(3000);
+  const stopListening = station.link.events.on('overStart', () => {
+    stopListening();
+    station.radio.setCarrier(true);
+  });
+  await station.clock.advance(10_000);
+  await station.message(10_000);
+  expect(station.transmissions.map(({ talker }) => talker)).toEqual(['ann', 'ann']);
+  expect(station.ids()).toEqual([]);
+  station.radio.setCarrier(false);
+  await station.clock.advance(10_000);
+  expect(station.ids()).toMatchObject([{ outcome: 'delayed' }]);
+});
+
+test('on a duplex radio a stuck carrier does not hold up the ID', async () => {
+  const station = await startStation({}, { radio: { duplex: true }, timing: { rxTimeoutMs: 2000 } });
+  station.radio.setCarrier(true);
+  await station.message(20_000);
+  expect(station.ids()).toMatchObject([{ outcome: 'delivered' }]);
+});
+
 test('an ID that is cut off is sent again once it can be', async () => {
   const station = await startStation();
   await station.message(8000);

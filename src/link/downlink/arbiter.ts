@@ -15,6 +15,7 @@ const MIN_UNKEYED_MS = 100;
 /** What the arbiter needs of the receiving side. */
 export interface RadioChannel {
   readonly busy: boolean;
+  readonly stuck: boolean;
   setKeyed(keyed: boolean): void;
 }
 
@@ -108,8 +109,9 @@ export class Arbiter {
 
   /** The first message with audio, if the channel is clear and it will be ready to play within `leadMs`. */
   private takeNext(leadMs: number): Message | undefined {
-    if (this.channel.busy && !this.context.config.radio.duplex) return undefined;
-    const message = this.line.all.find((waiter) => waiter.finished || Number.isFinite(waiter.readyInMs()));
+    const message = this.line.all.find(
+      (waiter) => this.isClearFor(waiter) && (waiter.finished || Number.isFinite(waiter.readyInMs())),
+    );
     if (!message) return undefined;
     const earlyMs = message.finished ? 0 : message.readyInMs() - leadMs;
     if (earlyMs > 0 && !this.transmitter.keyed) {
@@ -119,6 +121,11 @@ export class Arbiter {
     this.line.take(message);
     message.tracked.stopWaiting();
     return message;
+  }
+
+  private isClearFor({ needsClearChannel }: Message): boolean {
+    const { busy, stuck } = this.channel;
+    return !busy || (this.context.config.radio.duplex && (stuck || !needsClearChannel));
   }
 
   private afterKeyDown(ending: Ending, unfinished: Message[], first: Message): void {

@@ -40,7 +40,7 @@ export class LiveMessage extends Message {
     tracked: TrackedOver,
     private readonly jitter: JitterTarget,
   ) {
-    super(tracked, false, context.port.sampleRate);
+    super(tracked, context.port.sampleRate);
   }
 
   receive(packet: Buffer, lostBefore: number): void {

@@ -1,4 +1,5 @@
 import { samplesIn } from '../../audio/pcm.ts';
+import type { Announcement } from '../api.ts';
 import type { DropReason } from '../over.ts';
 import type { TrackedOver } from '../tracked-over.ts';
 import type { Waiter } from '../waiting-line.ts';
@@ -8,6 +9,8 @@ const OVERLAP_MS = 1000;
 
 /** Audio on its way to the transmitter. */
 export class Message implements Waiter {
+  readonly urgent: boolean;
+  readonly needsClearChannel: boolean;
   private chunks: Int16Array[] = [];
   /** Positions in samples: of the first chunk kept, of the next to play, and after the last. */
   private start = 0;
@@ -18,9 +21,11 @@ export class Message implements Waiter {
 
   constructor(
     readonly tracked: TrackedOver,
-    readonly urgent: boolean,
     private readonly sampleRate: number,
+    { urgent = false, needsClearChannel = false }: Pick<Announcement, 'urgent' | 'needsClearChannel'> = {},
   ) {
+    this.urgent = urgent;
+    this.needsClearChannel = needsClearChannel;
     this.overlap = samplesIn(OVERLAP_MS, sampleRate);
   }
 
