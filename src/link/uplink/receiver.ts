@@ -8,6 +8,7 @@ import type { Over } from '../over.ts';
 import { AudioHistory } from './audio-history.ts';
 import type { OutboundOver } from './outbound-over.ts';
 import { Squelch } from './squelch.ts';
+import { stuckCarrierWarning } from './stuck-carrier.ts';
 
 const TALKER_AHEAD_MS = 2000;
 
@@ -37,6 +38,8 @@ export class Receiver {
   private roseAt = 0;
   private fellAt = 0;
   private eraserMs = 0;
+  /** Samples of signals that ended within the present inhibit. */
+  private inhibited = 0;
   private named: { talker: string; at: number } | undefined;
 
   constructor(
@@ -50,7 +53,7 @@ export class Receiver {
     this.squelch = new Squelch(context, () => this.followSquelch());
     this.hang = new Countdown(clock, () => this.finish());
     this.timeOut = new Countdown(clock, () => this.giveUp());
-    this.inhibit = new Countdown(clock, () => this.followSquelch());
+    this.inhibit = new Countdown(clock, () => this.endInhibit());
   }
 
   /** A simplex radio hears only itself while keyed. Packets from a network are someone else's. */
@@ -133,6 +136,8 @@ export class Receiver {
     const fell = this.wasOpen && !open;
     if (open && !this.wasOpen) this.roseAt = this.history.end;
     if (fell) this.fellAt = this.history.end;
+    if (fell && !this.reception && this.inhibit.running)
+      this.inhibited += this.fellAt - Math.max(this.roseAt, this.next);
     this.wasOpen = open;
 
     if (open && !this.reception && !this.deaf && !this.inhibit.running) {
@@ -150,6 +155,15 @@ export class Receiver {
       this.release(0);
       this.reception?.outbound?.flush();
     }
+  }
+
+  private endInhibit(): void {
+    const { config, log, port } = this.context;
+    const ms = (this.inhibited * 1000) / port.sampleRate;
+    this.inhibited = 0;
+    if (ms > config.timing.kerchunkMs)
+      log.info(`${seconds(ms)} of signal just after unkeying was not sent (timing.postTxInhibitMs).`);
+    this.followSquelch();
   }
 
   private get tailCutMs(): number {
@@ -186,10 +200,7 @@ export class Receiver {
     this.endOver();
     this.timeOut.cancel();
     this.reception = { carrierMs: 0, stuck: true };
-    log.warn(
-      `The radio has shown a carrier for ${seconds(config.timing.rxTimeoutMs)} (timing.rxTimeoutMs), so it is ignored ` +
-        'until the carrier closes. Check for a stuck microphone, an open squelch, or wrong settings in radio.cos.',
-    );
+    log.warn(stuckCarrierWarning(config));
     events.emit('rxTimeout');
     this.onChange();
   }
