@@ -11,6 +11,7 @@ import { createZello } from '../zello/client.ts';
 import { markAccount } from './account-mark.ts';
 import type { Feature, FeatureContext, FeatureEvents } from './feature.ts';
 import { Features } from './features.ts';
+import { refuseSecondGateway } from './second-gateway.ts';
 
 export interface GatewayParts {
   config: Config;
@@ -42,14 +43,16 @@ export async function createGateway(parts: GatewayParts): Promise<Gateway> {
   const link = new RadioLink({ config, log, clock, port, zello }, onListenerError);
   const context = { config, log, clock, link, zello, openGpio, bus: new Emitter<FeatureEvents>(onListenerError) };
   const features = new Features(context);
+  let claim: { close(): void } | undefined;
   let starting: Promise<void> | undefined;
   let stopping: Promise<void> | undefined;
   let unmarkAccount: (() => void) | undefined;
 
   async function startParts(): Promise<void> {
     unmarkAccount = await markAccount(config.zello);
+    if (!parts.port) claim = await refuseSecondGateway(config);
     await features.start();
-    // The port comes first: a second instance must be refused before its logon kicks the first one off.
+    // The port comes first: one that finds its lines taken must fail before the logon kicks their holder off.
     if (!stopping) await port.start();
     if (!stopping) zello.start();
   }
@@ -60,6 +63,7 @@ export async function createGateway(parts: GatewayParts): Promise<Gateway> {
     await port.stop();
     await features.stop();
     await zello.stop();
+    claim?.close();
     unmarkAccount?.();
   }
 

@@ -7,14 +7,14 @@ import type { Log } from '../base/log.ts';
 import { isLoopback } from '../config/network-fields.ts';
 import { isAnyAddress, isMulticast } from '../config/sections/network-ports.ts';
 import type { PacketFaults } from './packet-faults.ts';
-import { familyOf, interfaceAddress, resolveAddress, type UdpAddress } from './udp-address.ts';
+import { type Ends, groupOf, interfaceAddress, resolveAddress, resolveEnds, type UdpAddress } from './udp-address.ts';
 
 const LOOK_UP_AGAIN_MS = 60_000;
 
 export interface UdpOptions {
   /** Where the settings are in the config, for messages. */
   section: string;
-  settings: { listen: string; peer: string; multicastInterface?: string; multicastTtl?: number };
+  settings: Ends & { multicastInterface?: string; multicastTtl?: number };
   sends: boolean;
   clock: Clock;
   log: Log;
@@ -31,10 +31,7 @@ export class UdpSocket {
 
   /** Rejects with a message that says what to check. */
   static async open(options: UdpOptions): Promise<UdpSocket> {
-    const { section, settings } = options;
-    const family = familyOf(settings.listen, settings.peer);
-    const listen = await resolveAddress(`${section}.listen`, settings.listen, family);
-    const peer = await resolveAddress(`${section}.peer`, settings.peer, family);
+    const { listen, peer } = await resolveEnds(options.section, options.settings);
     const udp = new UdpSocket(options, listen, peer);
     try {
       await udp.bind();
@@ -53,7 +50,7 @@ export class UdpSocket {
     private peer: UdpAddress,
   ) {
     this.lookedUpAt = options.clock.now();
-    this.group = [listen.ip, peer.ip].find(isMulticast);
+    this.group = groupOf(listen, peer);
     this.socket = createSocket({
       type: `udp${listen.family}`,
       reuseAddr: this.group !== undefined,
