@@ -14,10 +14,11 @@ export class KeptOpen<T extends { close(): void }> {
   /** Tells the attempt that counts from those that have been given up. */
   private attempts = 0;
   private retryMs = FIRST_RETRY_MS;
+  private openedAt = 0;
   private readonly retry: Countdown;
 
   constructor(
-    clock: Clock,
+    private readonly clock: Clock,
     private readonly open: Open<T>,
     private readonly onProblemChange: () => void,
   ) {
@@ -29,6 +30,8 @@ export class KeptOpen<T extends { close(): void }> {
     const attempt = ++this.attempts;
     const fail = (problem: string): void => {
       if (attempt !== this.attempts) return;
+      // Opening proves little: what fails at its first use would otherwise flap twice a second, for ever.
+      if (this.current && this.clock.now() - this.openedAt >= LONGEST_RETRY_MS) this.retryMs = FIRST_RETRY_MS;
       this.stop();
       this.retry.start(this.retryMs);
       this.retryMs = Math.min(this.retryMs * 2, LONGEST_RETRY_MS);
@@ -38,7 +41,7 @@ export class KeptOpen<T extends { close(): void }> {
     if (!opened) return;
     if (attempt !== this.attempts) return opened.close();
     this.current = opened;
-    this.retryMs = FIRST_RETRY_MS;
+    this.openedAt = this.clock.now();
     this.report(undefined);
   }
 
