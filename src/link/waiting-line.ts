@@ -9,7 +9,7 @@ export interface Waiter {
   /** Audio that it holds in memory. */
   readonly heldMs: number;
   /** Lets go of its audio, and counts it as dropped. */
-  drop(reason: DropReason): void;
+  drop(reason: DropReason, detail?: string): void;
 }
 
 const MAX_WAITING = 100;
@@ -19,7 +19,11 @@ export class WaitingLine<T extends Waiter> {
   private waiters: T[] = [];
   private readonly staleCheck: Countdown;
 
-  constructor(private readonly context: LinkContext) {
+  /** `obstacle` says, as a sentence, what is holding the line up. */
+  constructor(
+    private readonly context: LinkContext,
+    private readonly obstacle: () => string | undefined,
+  ) {
     this.staleCheck = new Countdown(context.clock, () => this.dropStale());
   }
 
@@ -46,8 +50,8 @@ export class WaitingLine<T extends Waiter> {
     this.context.events.emit('status');
   }
 
-  drop(waiter: T, reason: DropReason): void {
-    waiter.drop(reason);
+  drop(waiter: T, reason: DropReason, detail?: string): void {
+    waiter.drop(reason, detail);
     this.take(waiter);
   }
 
@@ -72,7 +76,7 @@ export class WaitingLine<T extends Waiter> {
   private dropStale(): void {
     const now = this.context.clock.now();
     const timeLeft = ({ tracked }: T) => (tracked.idleSince ?? now) + this.context.config.timing.maxWaitMs - now;
-    for (const waiter of this.waiters) if (timeLeft(waiter) <= 0) this.drop(waiter, 'stale');
+    for (const waiter of this.waiters) if (timeLeft(waiter) <= 0) this.drop(waiter, 'stale', this.obstacle());
     if (this.waiters.length > 0) this.staleCheck.start(Math.min(...this.waiters.map(timeLeft)));
   }
 }

@@ -94,6 +94,18 @@ test.each(['line', 'vox', 'packets'])(
   },
 );
 
+test.each([
+  ['rx', (s) => s.zello.setOnline(false), /its turn. The test took Zello away/],
+  ['tx', (s) => s.radio.unplug(), /its turn. The simulated sound card is unplugged/],
+  ['tx', (s) => s.radio.setCarrier(true), /its turn. The radio channel is busy/],
+])('a stale %s over is logged with what held it up', async (direction, block, line) => {
+  const s = await startScenario({ timing: { maxWaitMs: 500 } }, { sampleRate: RATE });
+  block(s);
+  s.link.announce({ direction, label: 'Alarm', samples: speech(200) });
+  await s.clock.advance(1000);
+  expect(s.matching(line)).toHaveLength(1);
+});
+
 test('a signal that ends within the inhibit is logged once', async () => {
   const s = await startScenario({ timing: { postTxInhibitMs: 3000 } }, { sampleRate: RATE });
   s.zelloSays('ann', speech(300));

@@ -33,7 +33,10 @@ export class Arbiter {
     private readonly context: LinkContext,
     private readonly channel: RadioChannel,
   ) {
-    this.line = new WaitingLine(context);
+    this.line = new WaitingLine(
+      context,
+      () => context.port.problem ?? (channel.busy ? 'The radio channel is busy.' : undefined),
+    );
     this.transmitter = new Transmitter(context, {
       next: () => this.takeNext(0),
       ended: (ending, unfinished, first) => this.afterKeyDown(ending, unfinished, first),

@@ -75,9 +75,9 @@ export class Message implements Waiter {
     this.position = Math.max(this.start, this.position - this.overlap);
   }
 
-  drop(reason: DropReason): void {
+  drop(reason: DropReason, detail?: string): void {
     this.chunks = [];
     this.start = this.position = this.end;
-    this.tracked.close(reason);
+    this.tracked.close(reason, detail);
   }
 }

@@ -25,7 +25,7 @@ export class Uplink {
     private readonly context: LinkContext,
     private readonly someoneIsTalkingOn: (channel: string) => boolean,
   ) {
-    this.line = new WaitingLine(context);
+    this.line = new WaitingLine(context, () => context.zello.status.problem);
     this.retry = new Countdown(context.clock, () => this.proceed());
   }
 
