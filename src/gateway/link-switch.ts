@@ -9,8 +9,12 @@ const FORMAT_VERSION = 1;
 /** Makes the link's on/off switch survive a restart. */
 export async function start({ config, log, link }: FeatureContext): Promise<Feature> {
   const path = join(config.stateDir, 'link.json');
+  let isNewer = false;
   try {
-    if (!wasOn(await readFile(path, 'utf8'))) link.setEnabled(false, 'an order given before the restart');
+    const stored: { version?: unknown; enabled?: unknown } | null = JSON.parse(await readFile(path, 'utf8'));
+    isNewer = Number(stored?.version) > FORMAT_VERSION;
+    if (typeof stored?.enabled !== 'boolean') throw new Error('it does not say.');
+    if (!stored.enabled) link.setEnabled(false, 'an order given before the restart');
   } catch (error) {
     if (codeOf(error) !== 'ENOENT' && codeOf(error) !== 'ENOTDIR') {
       log.warn(`Cannot tell whether the link was left switched off, so it is on. ${path}: ${messageOf(error)}`);
@@ -24,7 +28,10 @@ export async function start({ config, log, link }: FeatureContext): Promise<Feat
     if (enabled === saved) return;
     saved = enabled;
     saving = saving
-      .then(() => replaceFile(path, `${JSON.stringify({ version: FORMAT_VERSION, enabled })}\n`))
+      .then(() => {
+        if (isNewer) throw new Error(`a newer radiogate wrote ${path}. Upgrade, or delete that file and restart.`);
+        return replaceFile(path, `${JSON.stringify({ version: FORMAT_VERSION, enabled })}\n`);
+      })
       .catch((error) => log.error(`The link's switch was not saved, so a restart may undo it: ${messageOf(error)}`));
   });
   return {
@@ -33,12 +40,4 @@ export async function start({ config, log, link }: FeatureContext): Promise<Feat
       return saving;
     },
   };
-}
-
-function wasOn(json: string): boolean {
-  const state: unknown = JSON.parse(json);
-  if (typeof state === 'object' && state && 'enabled' in state && typeof state.enabled === 'boolean') {
-    return state.enabled;
-  }
-  throw new Error('it does not say.');
 }

@@ -80,6 +80,18 @@ test('link off unkeys, and survives kill -9', async () => {
   expect(node.overs).toHaveLength(1);
 });
 
+test('the switch file of a newer release is obeyed, and left as it is', async () => {
+  const { run, stateDir, zello } = await startSite({ control: { users: ['chief'] } });
+  const stored = '{"version":2,"enabled":false,"until":"dawn"}';
+  writeFileSync(join(stateDir, 'link.json'), stored);
+  const daemon = await run();
+  zello.user('chief').sendText('link on');
+  await daemon.logged(/switched off by[\s\S]*switched on by/);
+  daemon.child.kill('SIGTERM');
+  expect((await daemon.exited).stdout).toMatch(/switch was not saved.*newer radiogate/);
+  expect(readFileSync(join(stateDir, 'link.json'), 'utf8')).toBe(stored);
+});
+
 test('a damaged switch file is reported, and the link is on', async () => {
   const { run, stateDir, zello } = await startSite();
   writeFileSync(join(stateDir, 'link.json'), '{"vers');
