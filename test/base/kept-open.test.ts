@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { KeptOpen } from '../../src/radio/kept-open.ts';
+import { KeptOpen } from '../../src/base/kept-open.ts';
 import { ManualClock } from '../support/manual-clock.ts';
 
 test('something that opens and then fails at once is backed off from, until it has lasted', async () => {
