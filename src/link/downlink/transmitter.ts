@@ -9,7 +9,8 @@ import type { Message } from './message.ts';
 /** A port that takes no audio for this long is holding a dead carrier. */
 const STALL_MS = 1500;
 const MAX_FRAMES_AT_ONCE = 25;
-const MIN_POLL_MS = 1;
+/** A timer may fire this early, and waking twice for a frame would cost more than writing it early. */
+const TIMER_GRAIN_MS = 1;
 
 export type Ending = 'finished' | 'timeOut' | 'stalled' | 'interrupted';
 
@@ -101,7 +102,7 @@ export class Transmitter {
     if (!keyDown) return;
     const { clock, port } = this.context;
     for (let frames = 0; frames < MAX_FRAMES_AT_ONCE && !keyDown.draining; frames++) {
-      if (port.queuedMs() > port.bufferMs || this.keyDown !== keyDown) break;
+      if (port.queuedMs() > port.bufferMs + TIMER_GRAIN_MS || this.keyDown !== keyDown) break;
       this.writeFrame(keyDown);
     }
 
@@ -112,7 +113,8 @@ export class Transmitter {
     if (this.keyDown !== keyDown) return;
     if (keyDown.draining && queuedMs === 0) this.unkey('finished');
     else if (clock.now() - keyDown.writtenAt > port.bufferMs + STALL_MS) this.unkey('stalled');
-    else this.wake.start(Math.min(FRAME_MS, Math.max(MIN_POLL_MS, queuedMs - (keyDown.draining ? 0 : port.bufferMs))));
+    else
+      this.wake.start(Math.min(FRAME_MS, Math.max(TIMER_GRAIN_MS, queuedMs - (keyDown.draining ? 0 : port.bufferMs))));
   }
 
   private writeFrame(keyDown: KeyDown): void {
