@@ -132,7 +132,7 @@ test('a voice ID that cannot be made falls back to CW, and says why', async () =
   const station = await startStation({ mode: 'voice', file: join(tempDir(), 'gone.wav') });
   await station.message(20_000);
   expect(readMorse(station.transmissions[1].samples)).toBe('W1AW/R');
-  expect(station.matching(/sent in CW.*gone.wav: there is no such file/)).toHaveLength(1);
+  expect(station.matching(/sent in CW.*gone.wav cannot be read: there is no such file/)).toHaveLength(1);
 });
 
 test('the courtesy tone follows a message, and CTCSS lies under the whole transmission', async () => {
