@@ -6,12 +6,13 @@ const CHECKS_PER_PERIOD = 4;
 
 /** Calls `feed` for as long as the link is being served. An outage of Zello or of the radio is served by waiting. */
 export function keepWatch(
-  gateway: Pick<Gateway, 'link' | 'port' | 'clock' | 'log'>,
+  gateway: Pick<Gateway, 'config' | 'link' | 'port' | 'clock' | 'log'>,
   periodMs: number,
   feed: () => void,
 ): void {
-  const { link, port, clock, log } = gateway;
-  const alwaysHears = port.carrierSource === 'vox' || (port.carrierSource === 'line' && port.canReceive);
+  const { config, link, port, clock, log } = gateway;
+  // A box on the network may be switched off, which no restart would mend.
+  const alwaysHears = config.radio.type === 'soundcard' && (port.carrierSource === 'vox' || port.canReceive);
   let heard = true;
   let sent = true;
   let failedChecks = 0;

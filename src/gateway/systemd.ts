@@ -11,7 +11,7 @@ const PROGRAM_LIMIT_MS = 1900;
 
 /** Tells systemd that a started gateway is ready, and keeps it informed until the process ends. Never waits. */
 export function reportToSystemd(
-  gateway: Pick<Gateway, 'link' | 'port' | 'zello' | 'clock' | 'log'>,
+  gateway: Pick<Gateway, 'config' | 'link' | 'port' | 'zello' | 'clock' | 'log'>,
   socket: string,
 ): void {
   const { clock, log } = gateway;

@@ -37,8 +37,9 @@ test('the watchdog is fed through overs, a time-out, outages, and while the link
   expect(site.longestFastMs()).toBe(PERIOD_MS / 4);
 });
 
-test('it is fed while a network port is silent', async () => {
-  const { clock, longestFastMs } = await watched({}, { carrierSource: 'packets' });
+test.each(['packets', 'vox'])('it is fed while a network port is silent, under %s', async (carrierSource) => {
+  const { clock, radio, longestFastMs } = await watched({ radio: { type: 'rtp' } }, { carrierSource });
+  await radio.stop();
   await clock.advance(20_000);
   expect(longestFastMs()).toBe(PERIOD_MS / 4);
 });
