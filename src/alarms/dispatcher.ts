@@ -4,12 +4,15 @@ import { messageOf } from '../base/errors.ts';
 import type { Log } from '../base/log.ts';
 import { within } from '../base/within.ts';
 import { ZelloError } from '../zello/api.ts';
+import { Refusal } from '../zello/refusals.ts';
 import { ACTIONS, type Action, type Notice } from './notice.ts';
 import type { Outbox } from './outbox.ts';
 
 const FIRST_RETRY_MS = 1000;
 const SLOWEST_RETRY_MS = 60_000;
 const FEW_TRIES = 3;
+/** A message that Zello turns down this often may itself be the cause. It is still tried, but later ones pass it. */
+const REFUSALS_BEFORE_PASSING = 6;
 /** At a stop, a delivery that is about to be accepted gets this long, so that the next start need not repeat it. */
 const STOP_GRACE_MS = 1500;
 
@@ -57,6 +60,7 @@ interface Lane {
 /** Empties the outbox. Each action to each destination has a lane of its own, so one that is stuck holds up no other. */
 export class Dispatcher {
   private readonly lanes = new Map<string, Lane>();
+  private readonly refusals = new WeakMap<Notice, Partial<Record<Action, number>>>();
   private readonly stopping = new AbortController();
   private stopped = false;
 
@@ -72,7 +76,8 @@ export class Dispatcher {
     const taken = new Set<string>();
     for (const notice of outbox.waiting) {
       for (const action of notice.owed) {
-        const key = `${action} ${couriers[action].destination(notice)}`;
+        const setAside = (this.refusals.get(notice)?.[action] ?? 0) >= REFUSALS_BEFORE_PASSING;
+        const key = `${action} ${setAside} ${couriers[action].destination(notice)}`;
         if (taken.has(key)) continue;
         taken.add(key);
         const lane = this.laneFor(key);
@@ -100,6 +105,11 @@ export class Dispatcher {
     this.stopping.abort();
   }
 
+  private countRefusal(notice: Notice, action: Action): void {
+    const counts = this.refusals.get(notice);
+    this.refusals.set(notice, { ...counts, [action]: (counts?.[action] ?? 0) + 1 });
+  }
+
   private laneFor(key: string): Lane {
     const known = this.lanes.get(key);
     if (known) return known;
@@ -125,6 +135,7 @@ export class Dispatcher {
       const problem = messageOf(error);
       const strikes = (lane.strikes.get(notice) ?? 0) + (error instanceof TryAFewTimes ? 1 : 0);
       lane.strikes.set(notice, strikes);
+      if (error instanceof Refusal) this.countRefusal(notice, action);
       if (retryAfterMs !== undefined && strikes < FEW_TRIES) {
         log[problem === lane.lastProblem ? 'debug' : 'warn'](fields, `${what} will be tried again. ${problem}`);
         lane.lastProblem = problem;
