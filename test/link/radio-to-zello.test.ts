@@ -175,18 +175,21 @@ test('a new talker within the hang time gets an over of their own', async () => 
   ]);
 });
 
-test('with a tone required, a carrier without it is not sent, and detection costs no word', async () => {
-  const s = await startScenario({ timing: { preRollMs: 0 } });
-  const setTone = s.link.requireTone({ alone: false, detectMs: 400 });
-  await s.radioSays(speech);
-  await s.clock.advance(2000);
-  expect(s.zello.streams).toEqual([]);
+test.each([400, 1500])(
+  'with a tone required, a carrier alone is not sent, and %i ms to find it cost no word',
+  async (ms) => {
+    const s = await startScenario({ timing: { preRollMs: 0 } });
+    const setTone = s.link.requireTone({ alone: false, detectMs: 400 });
+    await s.radioSays(speech);
+    await s.clock.advance(2000);
+    expect(s.zello.streams).toEqual([]);
 
-  s.clock.after(400, () => setTone(true));
-  await s.radioSays(speech);
-  await s.clock.advance(2000);
-  assertWhole(speech, s.heardOnZello(), 16000);
-});
+    s.clock.after(ms, () => setTone(true));
+    await s.radioSays(speech);
+    await s.clock.advance(2000);
+    assertWhole(speech, s.heardOnZello(), 16000);
+  },
+);
 
 test('erased audio reaches neither Zello nor the features', async () => {
   const s = await startScenario({ audio: { highPassHz: 0 } });

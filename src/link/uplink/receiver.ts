@@ -172,7 +172,7 @@ export class Receiver {
   }
 
   private skipToPreRoll(signalAt: number): void {
-    const reach = this.samplesIn(this.context.config.timing.preRollMs + this.squelch.lagMs);
+    const reach = this.samplesIn(this.context.config.timing.preRollMs + this.squelch.openingLagMs);
     this.next = Math.max(this.next, signalAt - reach);
   }
 

@@ -6,11 +6,14 @@ import type { LinkContext } from '../context.ts';
 const VOX_HOLD_MS = 100;
 /** VOX cannot hear silence from a source that has stopped sending. */
 const VOX_STARVED_MS = 500;
+/** In noise a tone can take this long to recognise. Any later, it belongs to someone else under the same carrier. */
+const SLOWEST_TONE_MS = 3000;
 
 /** Judges whether a signal is present, from a COS line, a protocol's key or VOX, and perhaps a tone. */
 export class Squelch {
-  /** How long after a signal starts this may take to say so. */
-  lagMs: number;
+  private lagMs: number;
+  /** Audio heard under the present carrier while its tone had not been recognised. */
+  private toneAwaitedMs = 0;
   private reported = false;
   private carrier = false;
   private tone: { alone: boolean; present: boolean } | undefined;
@@ -26,6 +29,11 @@ export class Squelch {
     this.lagMs = context.port.carrierSource === 'line' ? context.config.radio.cos.debounceMs : 0;
     this.debounce = new Countdown(context.clock, () => this.setCarrier(this.reported));
     this.starvation = new Countdown(context.clock, () => this.checkStarvation());
+  }
+
+  /** How long after a signal starts this may take to say so. */
+  get openingLagMs(): number {
+    return this.toneAwaitedMs > SLOWEST_TONE_MS ? this.lagMs : Math.max(this.lagMs, this.toneAwaitedMs);
   }
 
   /** Likewise for the end of a signal. */
@@ -50,16 +58,20 @@ export class Squelch {
     const { debounceMs } = config.radio.cos;
     if (port.carrierSource === 'line' && debounceMs > 0) this.debounce.start(debounceMs);
     else this.carrier = present;
+    if (!this.carrier) this.toneAwaitedMs = 0;
     this.onChange();
   }
 
   hear(samples: Int16Array): void {
     const { port, config } = this.context;
+    const lengthMs = (samples.length * 1000) / port.sampleRate;
+    if (!this.carrier) this.toneAwaitedMs = 0;
+    else if (this.tone && !this.tone.alone && !this.tone.present) this.toneAwaitedMs += lengthMs;
     if (port.carrierSource !== 'vox') return;
     const { thresholdDb, hysteresisDb } = config.radio.cos;
     const loud = rmsDb(samples) > thresholdDb - (this.carrier ? hysteresisDb : 0);
     this.heardAudio = true;
-    this.quietMs = loud ? 0 : this.quietMs + (samples.length * 1000) / port.sampleRate;
+    this.quietMs = loud ? 0 : this.quietMs + lengthMs;
     if (loud && !this.starvation.running) this.starvation.start(VOX_STARVED_MS);
     if (loud || this.quietMs >= VOX_HOLD_MS) this.setCarrier(loud);
   }
