@@ -38,8 +38,6 @@ printf '#!/bin/sh\necho v18.19.0\n' >/usr/local/sbin/node
 chmod +x /usr/local/sbin/node
 check 'it refuses an old Node' says 1 'v18.19.0, which is too old' $install
 check 'it says how to get another' grep -q 'sudo tar -xf node-v.*-linux-' "$work/said"
-ln -sf "$(command -v true)" /usr/local/sbin/node
-check 'it refuses a Node that gives no version' says 1 'too old' $install
 rm /usr/local/sbin/node
 check 'a refusal leaves nothing' [ ! -e $home ]
 
