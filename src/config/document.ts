@@ -29,7 +29,17 @@ export interface Document {
 
 /** Reads YAML or JSON. `names` are the words that may safely be quoted from a broken line. */
 export function readDocument(typed: string, names: ReadonlySet<string> = new Set()): Document {
-  const text = tidySpaces(typed);
+  try {
+    return readYaml(tidySpaces(typed), names);
+  } catch (error) {
+    // Ours, or the parser's stack giving out.
+    if (!(error instanceof RangeError)) throw error;
+    const problem = `It holds more than ${MAX_VALUES} values, or nests them more than ${MAX_DEPTH} deep.`;
+    return { lines: new Map(), faults: [{ key: '', problem }] };
+  }
+}
+
+function readYaml(text: string, names: ReadonlySet<string>): Document {
   const lineCounter = new LineCounter();
   const yaml = parseDocument(text, { schema: 'failsafe', uniqueKeys: false, prettyErrors: false, lineCounter });
   const lineAt = (offset = 0): number => lineCounter.linePos(offset).line;
@@ -95,13 +105,7 @@ export function readDocument(typed: string, names: ReadonlySet<string> = new Set
     const key = names.has(word) ? word : 'this line';
     return { lines, faults: [{ key: '', line, problem: `${key} ${SYNTAX[error.code] ?? CHECK_LAYOUT}` }] };
   }
-  try {
-    return { tree: read(yaml.contents, '', 0) ?? {}, lines, faults };
-  } catch (error) {
-    if (!(error instanceof RangeError)) throw error;
-    const problem = `It holds more than ${MAX_VALUES} values, or nests them more than ${MAX_DEPTH} deep.`;
-    return { lines, faults: [{ key: '', problem }] };
-  }
+  return { tree: read(yaml.contents, '', 0) ?? {}, lines, faults };
 }
 
 /** A quote left open is reported where the parser gave up, which is lines later. */

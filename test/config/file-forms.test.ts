@@ -147,6 +147,7 @@ describe('a file that cannot be trusted', () => {
       ['a0: &a0 [x]', ...levels].join('\n'),
       'a: &a [*a]',
       `a: ${'['.repeat(99)}${']'.repeat(99)}`,
+      `a:\n  ${'- '.repeat(20_000)}x\nb: c`,
     ]) {
       expect(refused(content).message).toContain('more than 20000 values');
     }
