@@ -101,8 +101,7 @@ export class Retention {
       let audioBytes = 0;
       for (const name of (await unlessMissing(readdir(folder))) ?? []) audioBytes += await sizeOf(join(folder, name));
       const textBytes = await sizeOf(this.files.segment(segment));
-      const age = ages.get(String(segment));
-      const writtenAt = this.startedAt - (typeof age === 'number' ? age * 1000 : 0);
+      const writtenAt = this.startedAt - (ages.get(String(segment)) ?? 0) * 1000;
       this.usage.set(segment, { textBytes, audioBytes, writtenAt });
     }
   }
@@ -139,9 +138,15 @@ export class Retention {
   }
 
   /** Seconds by segment. Without them, ages start again from nothing, which deletes nothing early. */
-  private async loadAges(): Promise<Map<string, unknown>> {
+  private async loadAges(): Promise<Map<string, number>> {
     try {
-      return new Map(Object.entries(JSON.parse((await unlessMissing(readFile(this.files.ages, 'utf8'))) ?? '{}')));
+      const stored: unknown = JSON.parse((await unlessMissing(readFile(this.files.ages, 'utf8'))) ?? '{}');
+      const ages = new Map<string, number>();
+      for (const [segment, age] of Object.entries(Object(stored))) {
+        if (typeof age !== 'number' || age >>> 0 !== age) throw new Error('it holds an impossible age');
+        ages.set(segment, age);
+      }
+      return ages;
     } catch (error) {
       this.log.warn(`${this.files.ages} cannot be read, so stored calls count as new: ${messageOf(error)}.`);
       return new Map();

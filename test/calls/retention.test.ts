@@ -49,11 +49,11 @@ test('a wall clock that jumps by years deletes nothing, running or between runs'
   expect(await second.talkers()).toEqual(['kept']);
 });
 
-test('a damaged file of ages deletes nothing', async () => {
+test.each(['{"1":', '{"1":1e999}', '{"1":-5}', '{"1":null}'])('damaged ages delete nothing: %s', async (ages) => {
   const first = await callLog();
   await first.logCall({ talker: 'kept' });
   await first.stop();
-  writeFileSync(join(first.folder, 'ages.v1.json'), '{"1":');
+  writeFileSync(join(first.folder, 'ages.v1.json'), ages);
   const second = await callLog({}, { stateDir: first.stateDir });
   await second.stop();
   expect(second.matching(/count as new/)).toHaveLength(1);
