@@ -22,18 +22,22 @@ export interface CallRecord extends Omit<OverResult, 'reason'> {
   summary?: ExchangeSummary;
 }
 
+/** ISO 8601 has forms that Date cannot read. */
+const isDate = (time: string) => !Number.isNaN(Date.parse(time));
+const finite = v.pipe(v.number(), v.finite());
+
 const callLine = v.object({
   id: v.pipe(v.string(), v.regex(/^[a-z\d]+$/)),
-  time: v.pipe(v.string(), v.isoTimestamp()),
+  time: v.pipe(v.string(), v.isoTimestamp(), v.check(isDate)),
   direction: v.picklist(['rx', 'tx']),
   kind: v.picklist(['traffic', 'announcement']),
   channel: v.string(),
   talker: v.string(),
-  lengthMs: v.number(),
-  peakDb: v.number(),
+  lengthMs: finite,
+  peakDb: finite,
   outcome: v.picklist(['delivered', 'delayed', 'dropped']),
   reason: v.optional(v.string()),
-  waitedMs: v.number(),
+  waitedMs: finite,
   recorded: v.boolean(),
 });
 

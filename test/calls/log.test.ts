@@ -192,3 +192,16 @@ describe('a search', () => {
     expect(await search({ text: 'late', before: overs[9].id })).toMatchObject([{ id: overs[0].id }]);
   });
 });
+
+test.each([
+  ['time', '"2026-01-09T02:12:40+05"'],
+  ['lengthMs', '1e999'],
+])('a call whose %s cannot be shown is left out as damaged', async (key, value) => {
+  const { logCall, talkers, skipped, folder } = await callLog();
+  await logCall({ talker: 'damaged' });
+  await logCall({ talker: 'sound' });
+  const segment = join(folder, FIRST_SEGMENT);
+  writeFileSync(segment, readFileSync(segment, 'utf8').replace(new RegExp(`(?<="${key}":)[^,]+`), value));
+  expect(await talkers()).toEqual(['sound']);
+  expect(skipped).toHaveLength(1);
+});
