@@ -1,0 +1,220 @@
+import { appendFileSync } from 'node:fs';
+import { get } from 'node:http';
+import { join } from 'node:path';
+import { type Clock, Countdown } from '../../src/base/clock.ts';
+import { ZelloSimulator } from '../../src/simulator/zello/simulator.ts';
+import { Random } from '../random.ts';
+import type { Report } from '../report.ts';
+import { AlarmLedger } from './alarm-ledger.ts';
+import type { AirWatcher, CardGateway } from './card.ts';
+import { faultsOf } from './faults.ts';
+import { Ledger } from './ledger.ts';
+import { markReader } from './marks.ts';
+import { FlakyServer, SmallDisk } from './services.ts';
+import { type Surroundings, TIMING } from './settings.ts';
+import { Traffic } from './traffic.ts';
+import { judgeVitals, type Vitals } from './vitals.ts';
+import { listenOnZello } from './zello-watch.ts';
+
+/** The gateway under test, seen from outside. One with no `card` has no pins, and its alarms are raised by keyword. */
+export interface Subject {
+  sampleRate: number;
+  say: CardGateway['say'];
+  card?: Pick<CardGateway, 'setPin' | 'setJammed' | 'setUnplugged'>;
+  setWallError(ms: number): unknown;
+  vitals(): Promise<Vitals>;
+  stop(): Promise<void>;
+}
+
+const PAGES = ['/metrics', '/api/status', '/api/calls', '/api/events', '/'];
+const READINGS = 80;
+const CALM_MS = 300_000;
+
+/** All that surrounds one gateway: Zello, the radio channel, its disk and its servers, and the accounts kept of it. */
+export class Site {
+  readonly toZello: Ledger;
+  readonly toRadio: Ledger;
+  readonly disk: SmallDisk;
+  readonly transcriber = new FlakyServer(() => this.transcribe());
+  readonly webhook = new FlakyServer((body) => this.alarms.read('webhook', body.toString()));
+  zello: ZelloSimulator;
+  traffic: Traffic;
+  /** The gateway's latest time in the channel, as the server saw it. */
+  session = { endedAt: Number.NEGATIVE_INFINITY };
+  streaming = false;
+  keyed = false;
+  private readonly alarms: AlarmLedger;
+  private webPort = 0;
+  private keywordWanted = false;
+  private longestKeyedMs = 0;
+
+  constructor(
+    readonly clock: Clock,
+    readonly report: Report,
+    private readonly folder: string,
+  ) {
+    this.toZello = new Ledger('Radio to Zello', 'R', clock, report);
+    this.toRadio = new Ledger('Zello to radio', 'Z', clock, report);
+    this.alarms = new AlarmLedger(clock, report);
+    this.disk = new SmallDisk(join(folder, 'disk'));
+  }
+
+  get online(): boolean {
+    return this.session.endedAt === Number.POSITIVE_INFINITY;
+  }
+
+  async start(): Promise<Surroundings> {
+    const zello = await ZelloSimulator.start({ clock: this.clock, record: false });
+    this.zello = zello;
+    zello.events.on('online', () => Object.assign(this, { session: { endedAt: Number.POSITIVE_INFINITY } }));
+    zello.events.on('disconnect', () => this.endSession());
+    zello.events.on('streamStart', () => Object.assign(this, { streaming: true }));
+    zello.events.on('streamEnd', () => Object.assign(this, { streaming: false }));
+    zello.events.on('text', ({ text }) => this.alarms.read('text', text));
+    listenOnZello(zello, (mark) => {
+      this.toZello.hear(mark);
+      this.alarms.hear(mark);
+    });
+    const [transcriber, webhook] = [await this.transcriber.start(), await this.webhook.start()];
+    const spare = await new FlakyServer(() => ({})).start();
+    await spare.stop();
+    this.webPort = spare.port;
+    const urls = { zelloUrl: zello.url, transcriberUrl: transcriber.url, webhookUrl: webhook.url };
+    return { ...urls, folder: this.folder, stateDir: join(this.disk.path, 'state'), webPort: this.webPort };
+  }
+
+  /** `slackMs` allows for the time that news of PTT takes to get here. */
+  watchAir(sampleRate: number, slackMs: number): AirWatcher {
+    const fail = (problem: string) => this.report.fail(`${problem} (at ${Math.round(this.clock.now())} ms)`);
+    const limit = new Countdown(this.clock, () => fail('PTT has outlasted its time-out.'));
+    let keyedAt = 0;
+    return {
+      fail,
+      keyed: () => {
+        this.keyed = true;
+        keyedAt = this.clock.now();
+        limit.start(TIMING.txTimeoutMs + slackMs);
+      },
+      unkeyed: (samples) => {
+        this.keyed = false;
+        limit.cancel();
+        this.longestKeyedMs = Math.max(this.longestKeyedMs, this.clock.now() - keyedAt);
+        markReader(sampleRate, (mark) => this.toRadio.hear(mark))(samples);
+      },
+    };
+  }
+
+  readLog(json: string): void {
+    const { level, msg, err, outcome, direction, talker, reason } = JSON.parse(json);
+    this.record(`${level} ${msg}`);
+    if (outcome) (direction === 'rx' ? this.toZello : this.toRadio).readLog(talker, reason);
+    if (/ENOSPC|no space|disk is full/i.test(msg)) this.report.count('Log lines about the full disk');
+    if (err || level === 'fatal') this.report.fail(`An internal error: ${msg} ${err?.stack}`);
+  }
+
+  /** Runs until `progress` reaches 1, lets the gateway catch up with no more faults, and closes the accounts. */
+  async soak(subject: Subject, seed: number, progress: () => number): Promise<void> {
+    const { report } = this;
+    this.traffic = new Traffic(this, subject);
+    const vitals: Vitals[] = [];
+    const faults = new Random(seed, 'deck').deal(Object.entries(faultsOf(this, subject)));
+    const inForce = new Map<string, Promise<unknown>>();
+    const actors: Record<string, (random: Random) => Promise<unknown>> = {
+      radio: (random) => this.traffic.radioTurn(random),
+      zello: (random) => this.traffic.zelloTurn(random),
+      alarms: (random) => this.raiseAlarm(subject, random),
+      browser: (random) => this.browse(random),
+      faults: async (random) => {
+        await this.sleep(random.between(2000, 50_000));
+        const [name, fault] = faults.next().value;
+        await inForce.get(name);
+        const cure = await fault(random);
+        report.count(`Faults: ${name}`);
+        this.record(`FAULT ${name}`);
+        if (typeof cure === 'function')
+          inForce.set(
+            name,
+            this.sleep(random.between(3000, 45_000)).then(() => cure()),
+          );
+      },
+      vitals: async () => {
+        await this.sleep(500);
+        if (progress() * READINGS > vitals.length) vitals.push(await subject.vitals());
+      },
+    };
+    if (!(await this.until(() => this.online, CALM_MS))) throw new Error('The gateway never logged on.');
+    await Promise.all(
+      Object.entries(actors).map(async ([name, act]) => {
+        const random = new Random(seed, name);
+        while (progress() < 1) await act(random);
+      }),
+    );
+    await Promise.all(inForce.values());
+    this.keywordWanted = false;
+    this.zello.faults.clear();
+    await this.sleep(5000);
+    const accounts = [this.toZello, this.toRadio, this.alarms];
+    const atRest = () => this.online && !this.keyed && !this.streaming;
+    await this.until(() => atRest() && accounts.every(({ settled }) => settled), CALM_MS);
+    if (!atRest()) report.fail('The gateway did not come to rest, online and unkeyed, once the faults had ended.');
+    for (const account of accounts) account.close();
+    if (report.countOf('Status page: answers') === 0) report.fail('The status page never answered.');
+    report.note(`Longest key-down: ${Math.round(this.longestKeyedMs)} ms, with a limit of ${TIMING.txTimeoutMs}`);
+    judgeVitals(vitals, report);
+    await subject.stop();
+    await Promise.all([this.zello.stop(), this.transcriber.stop(), this.webhook.stop()]);
+  }
+
+  endSession(): void {
+    this.session.endedAt = Math.min(this.session.endedAt, this.clock.now());
+  }
+
+  async whenStreaming(random: Random): Promise<void> {
+    if (!random.oneIn(3)) await this.until(() => this.streaming, 10_000);
+    await this.sleep(random.between(0, 700));
+  }
+
+  sleep(ms: number): Promise<void> {
+    return new Promise((resolve) => this.clock.after(Math.max(0, ms), resolve));
+  }
+
+  async until(condition: () => boolean, limitMs: number): Promise<boolean> {
+    const end = this.clock.now() + limitMs;
+    while (!condition() && this.clock.now() < end) await this.sleep(110);
+    return condition();
+  }
+
+  private record(line: string): void {
+    appendFileSync(join(this.folder, 'log.txt'), `${Math.round(this.clock.now())} ${line}\n`);
+  }
+
+  private async raiseAlarm({ card }: Subject, random: Random): Promise<void> {
+    await this.sleep(random.between(5000, 60_000));
+    const alarm = this.alarms.spare;
+    this.keywordWanted = !card;
+    if (!card || !alarm) return;
+    this.alarms.expect(alarm);
+    card.setPin(alarm.pin, true);
+    await this.sleep(3000);
+    card.setPin(alarm.pin, false);
+  }
+
+  private transcribe(): object {
+    this.report.count('Transcripts given');
+    const alarm = this.keywordWanted && this.alarms.spare;
+    this.keywordWanted = false;
+    if (alarm) this.alarms.expect(alarm);
+    return { text: alarm ? `We have ${alarm.name} here.` : 'Engine one is on scene.' };
+  }
+
+  /** Asks for a page, and walks away from it after a while if it has not ended. */
+  private async browse(random: Random): Promise<void> {
+    const path = random.pick(PAGES);
+    const request = get({ host: '127.0.0.1', port: this.webPort, path, agent: false }, (response) => {
+      if (response.resume().statusCode === 200) this.report.count('Status page: answers');
+      else this.report.fail(`${path} answered ${response.statusCode}.`);
+    }).on('error', () => {});
+    await this.sleep(random.between(1000, 40_000));
+    request.destroy();
+  }
+}

@@ -1,0 +1,57 @@
+// `npm run soak`. Each part runs in a process of its own; docs/soak.md has the method.
+import { spawnSync } from 'node:child_process';
+import { mkdtempSync, rmSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { fileURLToPath } from 'node:url';
+import { Command, InvalidArgumentError, Option } from 'commander';
+
+export interface SoakOptions {
+  seed: number;
+  overs: number;
+  minutes: number;
+  inputs: number;
+  parser?: string;
+  /** For logs, state and failing inputs. It is kept if the part fails. */
+  folder: string;
+}
+
+const NODE = [process.execPath, '--import', 'tsx'];
+/** A mount namespace, so that the small disk is seen by nobody else and vanishes with the process. */
+const WITH_OWN_MOUNTS = ['unshare', '--mount', ...(process.getuid?.() === 0 ? [] : ['--map-root-user'])];
+const PARTS = {
+  fuzz: [...NODE, 'fuzz/supervisor.ts'],
+  clock: [...WITH_OWN_MOUNTS, ...NODE, '--expose-gc', 'link/injected-clock.ts'],
+  real: [...WITH_OWN_MOUNTS, ...NODE, 'link/real-time.ts'],
+};
+
+function wholeNumber(typed: string): number {
+  if (!/^[1-9]\d{0,8}$/.test(typed)) throw new InvalidArgumentError('Give a whole number, of 1 or more.');
+  return Number(typed);
+}
+
+const { part, ...options } = new Command('npm run soak --')
+  .addOption(new Option('--part <name>', 'run only this part').choices(Object.keys(PARTS)))
+  .option('--seed <number>', 'chooses the traffic, the faults and the inputs', wholeNumber, 1)
+  .option('--overs <count>', 'length of the clock part', wholeNumber, 10_000)
+  .option('--minutes <count>', 'length of the real part', wholeNumber, 30)
+  .option('--inputs <count>', 'length of the fuzz part, for each parser', wholeNumber, 20_000)
+  .option('--parser <name>', 'fuzz only this parser')
+  .parse()
+  .opts();
+
+for (const [name, [program, ...words]] of Object.entries(PARTS)) {
+  if (part && part !== name) continue;
+  const folder = mkdtempSync(join(tmpdir(), 'radiogate-soak-'));
+  const cwd = fileURLToPath(new URL('.', import.meta.url));
+  const { status, error } = spawnSync(program, [...words, JSON.stringify({ ...options, folder })], {
+    cwd,
+    stdio: 'inherit',
+  });
+  if (status === 0) {
+    rmSync(folder, { recursive: true });
+  } else {
+    console.error(`The ${name} part failed, with seed ${options.seed}. ${error?.message ?? `See ${folder}.`}`);
+    process.exitCode = 1;
+  }
+}
