@@ -48,5 +48,5 @@ passes_demo() {
 loads_drivers() {
   (cd "$1" && node -e '
     require("koffi").load("libasound.so.2");
-    for (const name of ["epoll", "onoff", "serialport", ...process.argv.slice(1)]) require(name);' "${@:2}")
+    for (const name of ["epoll", "onoff", ...process.argv.slice(1)]) require(name);' "${@:2}")
 }
