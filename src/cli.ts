@@ -24,12 +24,14 @@ const COMMANDS: Record<string, [summary: string, load: () => Promise<CommandModu
 setFlagsFromString('--semi-space-growth-factor=1');
 
 const program = new Command('radiogate').description('Links a land-mobile radio to a Zello channel.').version(VERSION);
+program.showHelpAfterError('`radiogate --help` lists the commands.');
 
 // Only the command asked for is loaded: the daemon should not carry the wizard for years.
 const [first, second] = process.argv.slice(2);
 const wanted = first === 'help' ? second : first;
 for (const [name, [summary, load]] of Object.entries(COMMANDS)) {
   const command = program.command(name).description(summary);
+  command.showHelpAfterError(`\`radiogate ${name} --help\` shows how to use it.`);
   if (name === wanted) (await load()).define(command);
 }
 
