@@ -1,5 +1,5 @@
 export const SILENCE_DB = -96;
-const FULL_SCALE = 32768;
+export const FULL_SCALE = 32768;
 
 export function gainOf(db: number): number {
   return 10 ** (db / 20);

@@ -1,6 +1,6 @@
-import { gainOf, peakOf } from './levels.ts';
+import { FULL_SCALE, gainOf, peakOf } from './levels.ts';
 
-const CEILING = 32768 * gainOf(-1);
+const CEILING = FULL_SCALE * gainOf(-1);
 const RELEASE_MS = 100;
 
 /** Applies a gain, turning it down at once wherever the result would pass -1 dBFS. It adds no delay. */

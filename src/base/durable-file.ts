@@ -17,7 +17,7 @@ export async function replaceFile(path: string, content: string | Uint8Array, mo
 }
 
 /** Makes a new or renamed file's name durable. */
-export async function syncFolder(path: string): Promise<void> {
+async function syncFolder(path: string): Promise<void> {
   const folder = await open(path, 'r');
   try {
     await folder.sync();

@@ -1,5 +1,7 @@
 /** sysexits' EX_CONFIG. systemd is told not to restart on it. */
 export const EXIT_BAD_CONFIG = 78;
+/** As a shell reports Ctrl-C. */
+export const EXIT_INTERRUPTED = 130;
 
 /** A fault that the operator can mend. Its message names the cause and the remedy, and is shown without a stack. */
 export class OperatorError extends Error {

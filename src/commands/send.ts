@@ -8,7 +8,8 @@ import { OperatorError } from '../base/errors.ts';
 import { printable } from '../base/text.ts';
 import { loadStateDir } from '../config/load.ts';
 import { askDaemon, daemonStatus } from '../control/client.ts';
-import { MAX_TEXT_BYTES, type Request } from '../control/protocol.ts';
+import type { Request } from '../control/protocol.ts';
+import { MAX_TEXT_BYTES } from '../zello/wire.ts';
 import { configOption, jsonOption } from './options.ts';
 
 const KINDS = ['text', 'image', 'location', 'audio'] as const;

@@ -1,7 +1,8 @@
+import { isTree } from '../base/json.ts';
 import { readDocument } from './document.ts';
 import type { PlacedFault } from './faults.ts';
 import { Entries, Field, type Section } from './fields.ts';
-import { hasRole, isLeaf, isTree, joinKey, leavesOf, typedKeysOf, variableFor } from './keys.ts';
+import { hasRole, isLeaf, joinKey, leavesOf, typedKeysOf, variableFor } from './keys.ts';
 import { nearestKey, nearestName } from './nearest.ts';
 import { schema } from './schema.ts';
 

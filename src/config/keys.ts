@@ -1,13 +1,10 @@
+import { isTree } from '../base/json.ts';
 import { Entries, Field, type Section } from './fields.ts';
 
 export type Leaf = Field<unknown> | Entries<Section>;
 
 export function isLeaf(node: Section[string]): node is Leaf {
   return node instanceof Field || node instanceof Entries;
-}
-
-export function isTree(value: unknown): value is Record<string, unknown> {
-  return typeof value === 'object' && value !== null && !Array.isArray(value);
 }
 
 export function hasRole(node: Section[string] | undefined, role: Field<unknown>['role']): boolean {

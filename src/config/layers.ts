@@ -1,8 +1,9 @@
 import convict from 'convict';
+import { isTree } from '../base/json.ts';
 import type { PlacedFault } from './faults.ts';
 import { BadValue, Entries, type Field, type Section } from './fields.ts';
 import { type Given, givenIn, listIn, takesList, type Variables } from './given.ts';
-import { isLeaf, isTree, joinKey, type Leaf, variableFor } from './keys.ts';
+import { isLeaf, joinKey, type Leaf, variableFor } from './keys.ts';
 import { pathFrom } from './locations.ts';
 import { fetchSecrets } from './secrets.ts';
 

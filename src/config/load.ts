@@ -1,11 +1,12 @@
 import { dirname, join } from 'node:path';
 import { EXIT_BAD_CONFIG, messageOf, OperatorError } from '../base/errors.ts';
+import { isTree } from '../base/json.ts';
 import { type Document, readDocument } from './document.ts';
 import { ConfigError, type PlacedFault } from './faults.ts';
 import type { Fault } from './fields.ts';
 import { givenIn, settingNames, settingVariables, unknownVariables, type Variables } from './given.ts';
 import { impliedDefaults } from './implied.ts';
-import { isTree, variableFor } from './keys.ts';
+import { variableFor } from './keys.ts';
 import { readLayers } from './layers.ts';
 import { CONFIG_NAME, defaultStateDir, findConfigFile, pathFrom, SERVICE_FOLDER } from './locations.ts';
 import { checkPins } from './pins.ts';

@@ -1,11 +1,10 @@
 import type { Socket } from 'node:net';
 import * as v from 'valibot';
+import { MAX_TEXT_BYTES } from '../zello/wire.ts';
 
 /** A connection carries one line of JSON each way. */
 const PROTOCOL_VERSION = 1;
 export const MAX_LINE_BYTES = 12 * 1024 * 1024;
-/** Zello's own limit. */
-export const MAX_TEXT_BYTES = 30_000;
 
 const name = v.optional(v.pipe(v.string(), v.nonEmpty(), v.maxLength(256)));
 const address = { channel: name, user: name };

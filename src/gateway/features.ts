@@ -54,13 +54,7 @@ export class Features {
     const outcome = work().catch((error: unknown) => {
       log.error(error instanceof OperatorError ? {} : { err: error }, `Could not ${what}. ${messageOf(error)}`);
     });
-    if (
-      !(await within(
-        clock,
-        limitMs,
-        outcome.then(() => true),
-      ))
-    )
-      log.error(`Gave up waiting to ${what} after ${seconds(limitMs)}.`);
+    const ended = outcome.then(() => true);
+    if (!(await within(clock, limitMs, ended))) log.error(`Gave up waiting to ${what} after ${seconds(limitMs)}.`);
   }
 }

@@ -2,6 +2,7 @@ import type { Clock } from '../base/clock.ts';
 import { Emitter } from '../base/emitter.ts';
 import { messageOf } from '../base/errors.ts';
 import type { Log } from '../base/log.ts';
+import { onceAMinute } from '../base/throttle.ts';
 import type { Config } from '../config/schema.ts';
 import type { Gpio } from '../hardware/gpio/gpio.ts';
 import { RadioLink } from '../link/link.ts';
@@ -30,8 +31,6 @@ export interface Gateway extends FeatureContext {
   /** Unkeys before it returns its promise. */
   stop(): Promise<void>;
 }
-
-const FAULT_LOG_INTERVAL_MS = 60_000;
 
 /** The composition root. It touches no device or socket until it is started. */
 export async function createGateway(parts: GatewayParts): Promise<Gateway> {
@@ -105,10 +104,9 @@ function gpioOnDemand(config: Config, log: Log): () => Promise<Gpio> {
 
 /** A feature that throws on every audio frame must not fill the journal. */
 function logSparingly(log: Log, clock: Clock): (error: unknown, event: string) => void {
-  const loggedAt = new Map<string, number>();
+  const mayLog = onceAMinute(clock);
   return (error, event) => {
-    if (clock.now() - (loggedAt.get(event) ?? Number.NEGATIVE_INFINITY) < FAULT_LOG_INTERVAL_MS) return;
-    loggedAt.set(event, clock.now());
+    if (!mayLog(event)) return;
     log.error({ err: error, event }, `A feature failed, and the link goes on. Please report this: ${messageOf(error)}`);
   };
 }

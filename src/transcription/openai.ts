@@ -5,7 +5,8 @@ import * as v from 'valibot';
 import { concat } from '../audio/pcm.ts';
 import { encodeWav } from '../audio/wav.ts';
 import { codeOf } from '../base/errors.ts';
-import { MAX_REPLY_BYTES, parseJson, refusal, type Service, type ServiceContext, ServiceError } from './service.ts';
+import { parseJson } from '../base/json.ts';
+import { MAX_REPLY_BYTES, refusal, type Service, type ServiceContext, ServiceError } from './service.ts';
 import { SAMPLE_RATE } from './speech.ts';
 import { MAX_TEXT_LENGTH, type Recognised } from './transcriber.ts';
 

@@ -1,7 +1,8 @@
 import { WebSocket } from 'ws';
 import { Countdown } from '../base/clock.ts';
 import { codeOf } from '../base/errors.ts';
-import { MAX_REPLY_BYTES, parseJson, refusal, type ServiceContext, ServiceError } from './service.ts';
+import { parseJson } from '../base/json.ts';
+import { MAX_REPLY_BYTES, refusal, type ServiceContext, ServiceError } from './service.ts';
 
 const STALL_MS = 30_000;
 const POLICY_VIOLATION = 1008;

@@ -59,12 +59,4 @@ export function refusal(status: number, detail = ''): ServiceError {
   return new ServiceError('down', `is not in service (${answer})`);
 }
 
-export function parseJson(text: string): unknown {
-  try {
-    return JSON.parse(text);
-  } catch {
-    return undefined;
-  }
-}
-
 export const MAX_REPLY_BYTES = 1024 * 1024;

@@ -1,3 +1,4 @@
+import { onceAMinute } from '../base/throttle.ts';
 import type { Feature, FeatureContext } from '../gateway/feature.ts';
 import { Dispatcher } from './dispatcher.ts';
 import { LiveFeed } from './live-feed.ts';
@@ -6,8 +7,6 @@ import { WebServer } from './server.ts';
 import { StatusBoard } from './status.ts';
 import { Tally } from './tally.ts';
 import { Timeline } from './timeline.ts';
-
-const REFUSAL_LOG_MS = 60_000;
 
 export interface WebFeature extends Feature {
   /** Where the page is. Undefined while it cannot listen. */
@@ -22,12 +21,10 @@ export async function start(context: FeatureContext): Promise<WebFeature> {
   const subscriptions = [...status.listen(), ...tally.listen(), ...timeline.listen()];
 
   // Anyone on the network can cause a refusal, so they must not be able to fill the log with them.
-  let quietUntil = Number.NEGATIVE_INFINITY;
+  const mayLog = onceAMinute(clock);
   const onRefused = (reason: string): void => {
     tally.webRefusals++;
-    if (clock.now() < quietUntil) return;
-    quietUntil = clock.now() + REFUSAL_LOG_MS;
-    log.warn(`The status page turned a client away (${tally.webRefusals} so far): ${reason}`);
+    if (mayLog()) log.warn(`The status page turned a client away (${tally.webRefusals} so far): ${reason}`);
   };
 
   const feed = new LiveFeed(context, status, timeline, onRefused);

@@ -1,4 +1,5 @@
 import type { IncomingMessage, ServerResponse } from 'node:http';
+import { isTree, parseJson } from '../base/json.ts';
 
 const MAX_BODY_BYTES = 32 * 1024;
 
@@ -48,12 +49,7 @@ export async function readBody(request: IncomingMessage, type: string): Promise<
 }
 
 export async function readJson(request: IncomingMessage): Promise<Record<string, unknown>> {
-  const body = await readBody(request, 'application/json');
-  try {
-    const value: unknown = JSON.parse(body);
-    if (typeof value === 'object' && value !== null && !Array.isArray(value)) return { ...value };
-  } catch {
-    // Refused below, like any other body that is not an object.
-  }
+  const body = parseJson(await readBody(request, 'application/json'));
+  if (isTree(body)) return body;
   throw new Refusal(400, 'The body must be a JSON object.');
 }

@@ -1,3 +1,5 @@
+import { isTree, parseJson } from '../base/json.ts';
+
 /** A JSON frame. Its fields are outside data, and are read through the guards below. */
 export type Message = Readonly<Record<string, unknown>>;
 
@@ -41,12 +43,8 @@ export function codecHeader(sampleRate: number, framesPerPacket: number, frameMs
 }
 
 export function parseMessage(json: Buffer): Message | undefined {
-  try {
-    const value: unknown = JSON.parse(json.toString());
-    return typeof value === 'object' && value !== null && !Array.isArray(value) ? { ...value } : undefined;
-  } catch {
-    return undefined;
-  }
+  const value = parseJson(json.toString());
+  return isTree(value) ? value : undefined;
 }
 
 /** Text that is not empty, cut to a length. */

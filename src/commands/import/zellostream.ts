@@ -1,10 +1,10 @@
 import { join } from 'node:path';
+import { FULL_SCALE } from '../../audio/levels.ts';
 import { Conversion } from './conversion.ts';
 
 export const ZELLOSTREAM_KEYS = ['zello_channel', 'zello_work_account_name', 'vox_silence_time', 'audio_threshold'];
 
 const DEFAULTS = { silenceSeconds: 3, threshold: 1000, udpPort: 9123 };
-const FULL_SCALE = 32_768;
 /** zellostream's VOX goes by peaks and ours by RMS, which in speech and in hiss lies about 10 dB below them. */
 const CREST_FACTOR = 10 ** (10 / 20);
 

@@ -1,6 +1,7 @@
+import { isTree } from '../../base/json.ts';
 import { ConfigError, type PlacedFault } from '../../config/faults.ts';
 import { BadValue, Field } from '../../config/fields.ts';
-import { isTree, leavesOf } from '../../config/keys.ts';
+import { leavesOf } from '../../config/keys.ts';
 import { resolveConfig } from '../../config/load.ts';
 import { type Config, schema } from '../../config/schema.ts';
 

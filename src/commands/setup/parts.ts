@@ -1,10 +1,10 @@
 import { randomBytes } from 'node:crypto';
 import { EXIT_BAD_CONFIG, OperatorError } from '../../base/errors.ts';
+import { isTree } from '../../base/json.ts';
 import { printable } from '../../base/text.ts';
 import { readDocument, tidySpaces } from '../../config/document.ts';
 import { ConfigError, type PlacedFault } from '../../config/faults.ts';
 import { settingNames } from '../../config/given.ts';
-import { isTree } from '../../config/keys.ts';
 import { MAX_CONFIG_KIB } from '../../config/load.ts';
 import { isLoopback, splitAddress } from '../../config/network-fields.ts';
 import { readTextFile } from '../../config/text-file.ts';

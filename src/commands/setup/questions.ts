@@ -1,12 +1,11 @@
 import * as clack from '@clack/prompts';
-import { OperatorError } from '../../base/errors.ts';
+import { EXIT_INTERRUPTED, OperatorError } from '../../base/errors.ts';
 import { printable } from '../../base/text.ts';
 import { describeFault } from '../../config/faults.ts';
+import { breakLine } from '../terminal.ts';
 import { type Draft, expectation, FIELDS, faultsIn, type Value } from './draft.ts';
 import { placed } from './flags.ts';
-import { wrap } from './render.ts';
 
-const EXIT_INTERRUPTED = 130;
 const MARGIN = 3;
 
 export function stopped(exitCode = EXIT_INTERRUPTED): OperatorError {
@@ -16,7 +15,9 @@ export function stopped(exitCode = EXIT_INTERRUPTED): OperatorError {
 /** Left to itself, a terminal breaks a long line in mid-word and outside the margin. */
 export function say(kind: 'info' | 'step' | 'success' | 'warn' | 'error', ...lines: string[]): void {
   const width = Math.max(process.stdout.columns - MARGIN, 20);
-  clack.log[kind](lines.flatMap((line) => wrap(printable(line), width)).join('\n'));
+  // An indented line is a command or part of a list, and stays whole.
+  const fitted = lines.map(printable).flatMap((line) => (line.startsWith(' ') ? line : breakLine(line, width)));
+  clack.log[kind](fitted.join('\n'));
 }
 
 export type Choices<T> = readonly (readonly [value: T, label: string, hint?: string])[];

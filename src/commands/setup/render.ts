@@ -1,4 +1,5 @@
 import { isMap, isScalar, Pair, parseDocument, Scalar, YAMLMap, YAMLSeq } from 'yaml';
+import { breakLine } from '../terminal.ts';
 import { type Draft, FIELDS, type Value } from './draft.ts';
 
 const COMMENT_WIDTH = 100;
@@ -31,7 +32,7 @@ export function renderConfig(settings: Draft, edit: Edit = { text: NEW_FILE, rem
     if (value === undefined) continue;
     const names = typedKey.split('.');
     const name = new Scalar(names.pop());
-    name.commentBefore = comment(typedKey === key ? field.doc : `${field.doc} It is kept in this file.`);
+    name.commentBefore = comment(typedKey === key ? field.doc : `${field.doc} It is kept in the file named here.`);
     const holder = names.reduce(sectionIn, document.contents);
     holder.flow = false;
     removeFrom(holder, name.value);
@@ -73,10 +74,5 @@ function nodeOf(value: Value, isText: boolean): Scalar | YAMLSeq {
 }
 
 function comment(text: string): string {
-  return ` ${wrap(text, COMMENT_WIDTH).join('\n ')}`;
-}
-
-/** Breaks between words. An indented line is a command or part of a list, and stays whole. */
-export function wrap(line: string, width: number): string[] {
-  return line.startsWith(' ') ? [line] : (line.match(new RegExp(`\\S.{0,${width - 1}}(?= |$)|\\S+`, 'g')) ?? []);
+  return ` ${breakLine(text, COMMENT_WIDTH).join('\n ')}`;
 }

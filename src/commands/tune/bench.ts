@@ -1,5 +1,5 @@
 import { systemClock } from '../../base/clock.ts';
-import { OperatorError } from '../../base/errors.ts';
+import { EXIT_INTERRUPTED, OperatorError } from '../../base/errors.ts';
 import { createLog } from '../../base/log.ts';
 import { printable } from '../../base/text.ts';
 import { within } from '../../base/within.ts';
@@ -12,7 +12,6 @@ import { openGpio } from '../../hardware/gpio/open-gpio.ts';
 import { createPort } from '../../radio/create-port.ts';
 import { warningsTo } from '../terminal.ts';
 
-const EXIT_INTERRUPTED = 130;
 const OPEN_LIMIT_MS = 30_000;
 const MAX_WAITING_WARNINGS = 20;
 

@@ -1,7 +1,8 @@
 import { stringify } from 'yaml';
 import { SILENCE_DB } from '../../audio/levels.ts';
+import { isTree } from '../../base/json.ts';
 import { printable } from '../../base/text.ts';
-import { isTree, settingsOf } from '../../config/keys.ts';
+import { settingsOf } from '../../config/keys.ts';
 import { serviceOf } from '../../config/locations.ts';
 import { type Config, schema } from '../../config/schema.ts';
 import { wrap } from '../terminal.ts';
