@@ -41,6 +41,7 @@ function unknownKey(parent: string, name: string, nearby: string[], faultsSoFar:
   if (meant === undefined) return { key, problem: 'is not a setting. docs/configuration.md lists them all.' };
   const itsParent = meant.slice(0, Math.max(meant.lastIndexOf('.'), 0));
   const place = itsParent === '' ? ' It goes at the left margin.' : ` It goes indented under ${itsParent}.`;
+  if (meant === key) return { key, problem: `is written without dots, as ${meant.split('.').at(-1)}.${place}` };
   return { key, problem: `is not a setting. Did you mean ${meant}?${itsParent === parent ? '' : place}` };
 }
 

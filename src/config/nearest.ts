@@ -22,7 +22,7 @@ function unlikeness(typed: string, right: string): number {
   const allowed = Math.max(1, Math.min(4, Math.floor(Math.max(a.length, b.length) / 3)));
   const edits = Math.abs(a.length - b.length) > allowed ? Infinity : distance(a, b);
   if (edits <= allowed) return edits;
-  return a.length >= 3 && (b.startsWith(a) || b.endsWith(a)) ? 2.5 + b.length / 100 : Infinity;
+  return a.length >= 3 && (b.startsWith(a) || b.endsWith(a)) ? 2.2 + b.length / 100 : Infinity;
 }
 
 function best(candidates: readonly string[], score: (candidate: string) => number): string | undefined {

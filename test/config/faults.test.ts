@@ -24,12 +24,21 @@ test.each([
   ['Web:\n  enabled: no', 'web?'],
   ['web:\n  tokenfile: x', 'web.tokenFile?'],
   ['hangMs: 1', 'timing.hangMs? It goes indented under timing.'],
-  ['timing.hangMs: 1', 'timing.hangMs? It goes indented under timing.'],
   ['audio:\n  hangMs: 1', 'timing.hangMs? It goes indented under timing.'],
   ['web:\n  stateDir: x', 'stateDir? It goes at the left margin.'],
   ['alarms:\n  - { name: Door, pin: 22, activLow: yes }', 'alarms[0].activeLow?'],
 ])('finds what was meant by %j', (typed, meant) => {
   expect(refused(`${USRP}${typed}\n`).message).toContain(`Did you mean ${meant}`);
+});
+
+test('prefers a shortened name in the same section to a near spelling in another', () => {
+  expect(refused('zello:\n  user: gateway\n').message).toContain('Did you mean zello.username?');
+});
+
+test('says how to write a key that was copied with its dots', () => {
+  expect(refused(`${USRP}timing.hangMs: 1\n`).message).toContain(
+    'timing.hangMs is written without dots, as hangMs. It goes indented under timing.',
+  );
 });
 
 test('does not guess wildly', () => {
