@@ -3,6 +3,7 @@ import { spawn } from 'node:child_process';
 import { EventEmitter, once } from 'node:events';
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { monitorEventLoopDelay } from 'node:perf_hooks';
 import { createInterface } from 'node:readline';
 import { systemClock } from '../../src/base/clock.ts';
 import { UsrpNode } from '../../test/support/usrp-node.ts';
@@ -15,6 +16,8 @@ import { seenByKernel } from './vitals.ts';
 
 /** A busy machine may be this late, in the gateway or here. The injected clock holds the limit exactly. */
 const PTT_SLACK_MS = 2000;
+/** If this process stands still for longer in mid-over, it has sent two overs, and the first may be a kerchunk. */
+const LONGEST_STALL_MS = 700;
 
 const { seed, minutes, folder }: SoakOptions = JSON.parse(process.argv[2]);
 
@@ -67,17 +70,19 @@ async function daemonOnUsrp(site: Site, around: Surroundings): Promise<Subject> 
     writeConfig(around, node.radio, 'keyword'),
   ]);
   const random = new Random(seed, 'unkey packets');
+  const stalls = monitorEventLoopDelay();
+  stalls.enable();
   return {
     ...controls,
     sampleRate: 8000,
     async say(callSign, samples) {
       const unkey = !random.oneIn(20);
+      stalls.reset();
       await node.talk(samples, { callSign, unkey });
-      if (unkey) return true;
-      site.report.count('Faults: lost unkey packet');
-      // Anyone who spoke sooner would be on the same carrier, and so in the same over.
-      await site.sleep(2000);
-      return true;
+      if (!unkey) site.report.count('Faults: lost unkey packet');
+      // With no unkey, anyone who spoke at once would be on the same carrier, and so in the same over.
+      await site.sleep(unkey ? 50 : 2000);
+      return stalls.max / 1e6 < LONGEST_STALL_MS;
     },
     stop: () => controls.stop().finally(() => node.close()),
   };
@@ -100,6 +105,10 @@ async function gatewayOnCard(site: Site, around: Surroundings): Promise<Subject>
   };
 }
 
+// The server and the talkers live here, so the accounts can be trusted only while this process is being run.
+const starvation = monitorEventLoopDelay({ resolution: 100 });
+starvation.enable();
+
 await Promise.all(
   Object.entries({ usrp: daemonOnUsrp, card: gatewayOnCard }).map(async ([name, start]) => {
     const report = new Report(`Real time, ${name}, ${minutes} minutes, seed ${seed}`);
@@ -110,6 +119,7 @@ await Promise.all(
       startedAt ??= systemClock.now();
       return (systemClock.now() - startedAt) / (minutes * 60_000);
     });
+    report.note(`The soak's own process stood still for ${Math.round(starvation.max / 1e6)} ms at most`);
     report.print();
   }),
 );
