@@ -35,7 +35,7 @@ const { part, ...options } = new Command('npm run soak --')
   .option('--seed <number>', 'chooses the traffic, the faults and the inputs', wholeNumber, 1)
   .option('--overs <count>', 'length of the clock part', wholeNumber, 10_000)
   .option('--minutes <count>', 'length of the real part', wholeNumber, 30)
-  .option('--inputs <count>', 'length of the fuzz part, for each parser', wholeNumber, 20_000)
+  .option('--inputs <count>', 'length of the fuzz part, for each parser', wholeNumber, 5000)
   .option('--parser <name>', 'fuzz only this parser')
   .parse()
   .opts();

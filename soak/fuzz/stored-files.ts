@@ -17,7 +17,7 @@ import { Bench } from './bench.ts';
 import { jsonLines, type Target, type Targets } from './target.ts';
 
 /** Each input costs a start and a stop of the gateway. */
-const RESTART_SHARE = 0.05;
+const RESTART_SHARE = 0.2;
 
 /** Starts a gateway on a file, and asks `look` what came of it. */
 function restarts(folder: string, path: string, settings: object, look: (bench: Bench) => Promise<boolean>) {

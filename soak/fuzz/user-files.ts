@@ -57,7 +57,7 @@ function jpeg(folder: string): Target {
   return {
     samples: [testJpeg(16, 16), testJpeg(64, 8)],
     feed: fileReader(join(folder, 'door.jpg'), read),
-    share: 0.01,
+    share: 0.04,
   };
 }
 
