@@ -19,9 +19,11 @@ export interface SoakOptions {
 const NODE = [process.execPath, '--import', 'tsx'];
 /** A mount namespace, so that the small disk is seen by nobody else and vanishes with the process. */
 const WITH_OWN_MOUNTS = ['unshare', '--mount', ...(process.getuid?.() === 0 ? [] : ['--map-root-user'])];
+/** V8 otherwise resizes its young generation with the machine's load, by more than the leak check allows. */
+const STEADY_HEAP = ['--min-semi-space-size=4', '--max-semi-space-size=4'];
 const PARTS = {
   fuzz: [...NODE, 'fuzz/supervisor.ts'],
-  clock: [...WITH_OWN_MOUNTS, ...NODE, '--expose-gc', 'link/injected-clock.ts'],
+  clock: [...WITH_OWN_MOUNTS, ...NODE, ...STEADY_HEAP, '--expose-gc', 'link/injected-clock.ts'],
   real: [...WITH_OWN_MOUNTS, ...NODE, 'link/real-time.ts'],
 };
 
