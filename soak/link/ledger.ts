@@ -12,6 +12,8 @@ export interface Entry {
   marks: number[];
   /** How many windows of each mark came out on the other side. */
   heard: number[];
+  /** How many windows of each mark can be read in the packets put in, if they were Opus already. */
+  legible?: number[];
   /** How many of its marks, from the first, are known to have reached the gateway. */
   owed: number;
   startedAt: number;
@@ -90,8 +92,9 @@ export class Ledger {
   }
 }
 
-function isWhole({ heard, owed }: Entry): boolean {
-  return heard.slice(0, owed).every((windows) => windows >= WINDOWS_OF_A_WHOLE_MARK);
+function isWhole({ heard, legible, owed }: Entry): boolean {
+  const needed = (index: number) => Math.min(WINDOWS_OF_A_WHOLE_MARK, legible?.[index] ?? Number.POSITIVE_INFINITY);
+  return heard.slice(0, owed).every((windows, index) => windows >= needed(index));
 }
 
 /** Undefined if nothing accounts for it. A logged drop counts only if its reason can be true. */

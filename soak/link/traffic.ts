@@ -1,8 +1,8 @@
-import { OpusEncoder } from '../../src/audio/opus.ts';
+import { OpusDecoder, OpusEncoder } from '../../src/audio/opus.ts';
 import { concat, samplesIn } from '../../src/audio/pcm.ts';
 import { joinPairs } from '../../src/simulator/zello/virtual-user.ts';
 import type { Random } from '../random.ts';
-import { MARK_MS, soundOf } from './marks.ts';
+import { MARK_MS, markReader, soundOf } from './marks.ts';
 import { TIMING } from './settings.ts';
 import type { Site, Subject } from './site.ts';
 
@@ -64,6 +64,7 @@ export class Traffic {
     const { clock, session } = site;
     const entry = site.toRadio.begin(length);
     const packets = this.encode(entry.marks);
+    entry.legible = legibleIn(packets, entry.marks);
     const burst = random.oneIn(5) ? random.between(2, 14) : 1;
     if (burst > 1) site.report.count('Faults: message sent in bursts');
     const omit = random.oneIn(30) ? 'stop' : undefined;
@@ -90,4 +91,13 @@ export class Traffic {
     const encodeFrame = (_: unknown, i: number) => encoder.encode(samples.subarray(i * frame, (i + 1) * frame));
     return joinPairs(Array.from({ length: samples.length / frame }, encodeFrame));
   }
+}
+
+/** Opus itself blurs about one mark in 25,000 past reading, and the gateway cannot give back more than it got. */
+function legibleIn(packets: Buffer[], marks: number[]): number[] {
+  const windows = new Map<number, number>();
+  const decoder = new OpusDecoder(ZELLO_RATE);
+  const read = markReader(ZELLO_RATE, (mark) => windows.set(mark, (windows.get(mark) ?? 0) + 1));
+  for (const packet of packets) read(decoder.decode(packet) ?? new Int16Array());
+  return marks.map((mark) => windows.get(mark) ?? 0);
 }
