@@ -22,6 +22,8 @@ const site = new Site(clock, report, folder);
 const config = resolveConfig(gatewaySettings(await site.start(), CARD, 'pin'));
 
 let wallErrorMs = 0;
+/** How far the clock runs between waits for the disk. */
+let strideMs = 20_000;
 const timers = new Set<object>();
 const gatewayClock: Clock = {
   now: () => clock.now(),
@@ -54,6 +56,10 @@ const subject: Subject = {
     return { ...seenByKernel(process.pid), heapMb: (heapUsed + arrayBuffers) / 2 ** 20, timers: timers.size };
   },
   async stop() {
+    // Stopping has time limits, which a long stride would use up before the disk could answer.
+    const longStrideMs = strideMs;
+    strideMs = 20;
+    await site.sleep(longStrideMs);
     await gateway.stop();
     if (timers.size > 0) report.fail(`${timers.size} timers outlived the gateway.`);
   },
@@ -67,7 +73,7 @@ site
     running = false;
   });
 while (running) {
-  await clock.advance(20_000);
+  await clock.advance(strideMs);
   // The disk works in real time, and would otherwise seem to take minutes on a busy machine.
   while (process.getActiveResourcesInfo().some((name) => /^(FSReq|CloseReq)/.test(name))) await sleep(1);
 }
