@@ -16,7 +16,7 @@ for name in "$@"; do
   [ -f "$here/scenarios/$name.ts" ] || { echo "There is no scenario \"$name\". There are:" $all >&2; exit 2; }
 done
 
-scripts/need-packages.sh qemu-system-x86 busybox-static alsa-utils systemd codec2-examples pocketsphinx-testdata
+scripts/need-packages.sh qemu-system-x86 busybox-static alsa-utils systemd udev codec2-examples pocketsphinx-testdata
 kernel=$("$here/build-kernel.sh")
 node scripts/build.mjs
 
