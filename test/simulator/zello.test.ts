@@ -118,3 +118,15 @@ test.each([10, 251, 252, 255, 1275])('a joined packet gives the length of a firs
   const [joined] = joinPairs([Buffer.alloc(bytes + 1, 0x58), packet(1)]);
   expect([packetMs(joined), joined[1] < 252 ? joined[1] : joined[1] + 4 * joined[2]]).toEqual([120, bytes]);
 });
+
+test('does not count a client as online if its socket went half-open during a slow logon', async () => {
+  const { clock, connect, simulator } = await serverRig();
+  const online = [];
+  simulator.events.on('online', (username) => online.push(username));
+  simulator.faults.replyDelayMs = 1000;
+  await (await connect()).logOn('cut off');
+  simulator.goSilent();
+  await (await connect()).logOn('reachable');
+  await clock.advance(1000);
+  expect(online).toEqual(['reachable']);
+});

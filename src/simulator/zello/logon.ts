@@ -73,5 +73,5 @@ function join(world: World, peer: Peer, name: string): void {
   if (!room || room.rules.hasPassword || room.rules.members?.every((member) => !peer.is(member))) return;
   room.peers.add(peer);
   room.announceStatus();
-  world.events.emit('online', peer.username, name);
+  if (!peer.silent) world.events.emit('online', peer.username, name);
 }
