@@ -8,8 +8,11 @@ export interface Vitals {
   timers: number;
 }
 
-/** How far each may rise between the second quarter of a run and the last. */
-const ALLOWED_RISE: Vitals = { heapMb: 1.5, residentMb: 12, descriptors: 1, timers: 2 };
+/**
+ * How far each may rise between the second quarter of a run and the last.
+ * A reading taken in an outage lacks the Zello connection, whose two ends share a process on the injected clock.
+ */
+const ALLOWED_RISE: Vitals = { heapMb: 1.5, residentMb: 12, descriptors: 2, timers: 2 };
 const LEAST_SAMPLES = 16;
 
 export function seenByKernel(pid: number): Pick<Vitals, 'residentMb' | 'descriptors'> {
