@@ -53,3 +53,19 @@ export function* settingsOf(section: Section, holder: unknown, parent = ''): Gen
         yield* settingsOf(node.entry, entry, `${key}[${index}]`);
   }
 }
+
+/** Turns dotted keys into the sections that a config file has. */
+export function treeOf(settings: Iterable<[key: string, value: unknown]>): Record<string, unknown> {
+  const tree: Record<string, unknown> = {};
+  for (const [key, value] of settings) {
+    const names = key.split('.');
+    const name = names.pop() ?? key;
+    const holder = names.reduce((outer, section) => {
+      const inner = isTree(outer[section]) ? outer[section] : {};
+      outer[section] = inner;
+      return inner;
+    }, tree);
+    holder[name] = value;
+  }
+  return tree;
+}

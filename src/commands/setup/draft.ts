@@ -1,7 +1,6 @@
-import { isTree } from '../../base/json.ts';
 import { ConfigError, type PlacedFault } from '../../config/faults.ts';
 import { BadValue, Field } from '../../config/fields.ts';
-import { leavesOf } from '../../config/keys.ts';
+import { leavesOf, treeOf } from '../../config/keys.ts';
 import { resolveConfig } from '../../config/load.ts';
 import { type Config, schema } from '../../config/schema.ts';
 
@@ -31,18 +30,7 @@ export function isUnder(key: string, sections: readonly string[]): boolean {
 }
 
 export function configOf(draft: Draft): Config {
-  const tree: Record<string, unknown> = {};
-  for (const [key, value] of draft) {
-    const names = key.split('.');
-    const name = names.pop() ?? key;
-    const holder = names.reduce((outer, section) => {
-      const inner = isTree(outer[section]) ? outer[section] : {};
-      outer[section] = inner;
-      return inner;
-    }, tree);
-    holder[name] = value;
-  }
-  return resolveConfig(tree);
+  return resolveConfig(treeOf(draft));
 }
 
 export function faultsOf(attempt: () => unknown): readonly PlacedFault[] {

@@ -1,8 +1,7 @@
 import { stringify } from 'yaml';
 import { SILENCE_DB } from '../../audio/levels.ts';
-import { isTree } from '../../base/json.ts';
 import { printable } from '../../base/text.ts';
-import { settingsOf } from '../../config/keys.ts';
+import { settingsOf, treeOf } from '../../config/keys.ts';
 import { serviceOf } from '../../config/locations.ts';
 import { type Config, schema } from '../../config/schema.ts';
 import { wrap } from '../terminal.ts';
@@ -20,7 +19,7 @@ export function describeProposal({ measured, settings, problems }: Proposal, con
   const kept = proposed.filter(([key, value]) => present.get(key) === value);
   if (kept.length > 0) lines.push(wrap(`Right as it is: ${kept.map((pair) => pair.join(': ')).join(', ')}`), '');
   if (changes.length > 0) {
-    const tree = nest(changes);
+    const tree = treeOf(changes);
     const text = file?.endsWith('.json') ? JSON.stringify(tree, null, 2) : stringify(tree).trimEnd();
     const place = printable(file ?? 'the config');
     lines.push(wrap(`Put these in ${place}, inside the sections that it already has:`), '', text, '');
@@ -34,18 +33,4 @@ export function describeProposal({ measured, settings, problems }: Proposal, con
       `${changes.length > 0 ? 'Then' : 'Now'} start the gateway${unit ? `: sudo systemctl start ${unit}` : '.'}`,
     );
   return lines.join('\n');
-}
-
-function nest(settings: [key: string, value: unknown][]): Record<string, unknown> {
-  const tree: Record<string, unknown> = {};
-  for (const [key, value] of settings) {
-    const names = key.split('.');
-    let section = tree;
-    for (const name of names.slice(0, -1)) {
-      const inner = section[name];
-      section = section[name] = isTree(inner) ? inner : {};
-    }
-    section[names.at(-1) ?? key] = value;
-  }
-  return tree;
 }
