@@ -2,6 +2,7 @@ import { readFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { replaceFile } from '../base/durable-file.ts';
 import { codeOf, messageOf } from '../base/errors.ts';
+import { isTree } from '../base/json.ts';
 import type { Feature, FeatureContext } from './feature.ts';
 
 const FORMAT_VERSION = 1;
@@ -11,10 +12,11 @@ export async function start({ config, log, link }: FeatureContext): Promise<Feat
   const path = join(config.stateDir, 'link.json');
   let isNewer = false;
   try {
-    const stored: { version?: unknown; enabled?: unknown } | null = JSON.parse(await readFile(path, 'utf8'));
-    isNewer = Number(stored?.version) > FORMAT_VERSION;
-    if (typeof stored?.enabled !== 'boolean') throw new Error('it does not say.');
-    if (!stored.enabled) link.setEnabled(false, 'an order given before the restart');
+    const stored: unknown = JSON.parse(await readFile(path, 'utf8'));
+    const { version, enabled } = isTree(stored) ? stored : {};
+    isNewer = Number(version) > FORMAT_VERSION;
+    if (typeof enabled !== 'boolean') throw new Error('it does not say.');
+    if (!enabled) link.setEnabled(false, 'an order given before the restart');
   } catch (error) {
     if (codeOf(error) !== 'ENOENT' && codeOf(error) !== 'ENOTDIR') {
       log.warn(`Cannot tell whether the link was left switched off, so it is on. ${path}: ${messageOf(error)}`);
