@@ -10,8 +10,7 @@ const ERASER_REACH_MS = 200;
 const ERASE_AHEAD_MS = 70;
 
 /** Erases DTMF, and runs the commands that its codes stand for. The keys are secrets, and never leave this file. */
-export function keypad(context: FeatureContext, listener: Listener): Decoder {
-  const { config, link, bus, clock, log } = context;
+export function keypad({ config, link, bus, clock, log }: FeatureContext, listener: Listener): Decoder {
   const { codes, timeoutMs } = config.signalling.dtmf;
   const commands = new Map(codes.map(({ code, command }) => [keysOf(code), command]));
   const erase = link.addEraser(ERASER_REACH_MS);
