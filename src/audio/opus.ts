@@ -2,7 +2,7 @@ import { existsSync, readdirSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { dirname, join } from 'node:path';
 import type * as Opus from '@discordjs/opus';
-import { bytesOf, samplesOf } from './pcm.ts';
+import { bytesOf, msIn, samplesOf } from './pcm.ts';
 
 const SET_APPLICATION = 4000;
 const APPLICATION_VOIP = 2048;
@@ -36,7 +36,7 @@ export class OpusEncoder {
 
   encode(frame: Int16Array): Buffer {
     // The library aborts the whole process on any other length.
-    if (!FRAME_LENGTHS_MS.includes((frame.length * 1000) / this.sampleRate)) {
+    if (!FRAME_LENGTHS_MS.includes(msIn(frame.length, this.sampleRate))) {
       throw new RangeError(`${frame.length} samples at ${this.sampleRate} Hz are not an Opus frame.`);
     }
     return this.codec.encode(bytesOf(frame));

@@ -29,3 +29,7 @@ export function toSample(value: number): number {
 export function samplesIn(ms: number, sampleRate: number): number {
   return Math.round((ms * sampleRate) / 1000);
 }
+
+export function msIn(sampleCount: number, sampleRate: number): number {
+  return (sampleCount * 1000) / sampleRate;
+}

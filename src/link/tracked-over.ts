@@ -1,4 +1,5 @@
 import { dbOf, peakOf } from '../audio/levels.ts';
+import { msIn } from '../audio/pcm.ts';
 import { seconds } from '../base/text.ts';
 import type { LinkContext } from './context.ts';
 import { DROP_REASONS, type DropReason, type Over, type OverResult } from './over.ts';
@@ -54,7 +55,7 @@ export class TrackedOver {
   }
 
   addAudio(samples: Int16Array): void {
-    this.lengthMs += (samples.length * 1000) / this.context.port.sampleRate;
+    this.lengthMs += msIn(samples.length, this.context.port.sampleRate);
     this.peak = Math.max(this.peak, peakOf(samples));
     if (this.shared) this.context.events.emit('overAudio', this.over, samples);
   }

@@ -1,5 +1,6 @@
 import { HighPass } from '../../audio/high-pass.ts';
 import { peakDb, rmsDb } from '../../audio/levels.ts';
+import { msIn } from '../../audio/pcm.ts';
 
 /** Just under the largest sample that G.711 can carry. */
 const CLIPPING_DB = -0.2;
@@ -39,7 +40,7 @@ export class FrameMeter {
     const filtered = samples.slice();
     this.highPass?.process(filtered);
     return {
-      ms: (samples.length * 1000) / this.sampleRate,
+      ms: msIn(samples.length, this.sampleRate),
       inputPeakDb,
       clipped: inputPeakDb > CLIPPING_DB,
       peakDb: peakDb(filtered),

@@ -1,4 +1,5 @@
 import { lostFrameLike, OpusDecoder, packetMs } from '../../audio/opus.ts';
+import { msIn } from '../../audio/pcm.ts';
 import type { LinkContext } from '../context.ts';
 import type { TrackedOver } from '../tracked-over.ts';
 import { Message } from './message.ts';
@@ -89,7 +90,7 @@ export class LiveMessage extends Message {
   override play(frame: Int16Array): void {
     if (this.fillingSince !== undefined && this.readyInMs() > 0) return;
     this.fillingSince = undefined;
-    const frameMs = (frame.length * 1000) / this.context.port.sampleRate;
+    const frameMs = msIn(frame.length, this.context.port.sampleRate);
     if (this.heldMs < frameMs && this.lastPacket && this.decoder && this.drySince === undefined) {
       this.drySince = this.context.clock.now();
       // The late audio will still be played. This only fades out what would be a click.

@@ -1,4 +1,4 @@
-import { samplesIn } from '../../audio/pcm.ts';
+import { msIn, samplesIn } from '../../audio/pcm.ts';
 import type { Announcement } from '../api.ts';
 import type { DropReason } from '../over.ts';
 import type { TrackedOver } from '../tracked-over.ts';
@@ -30,7 +30,7 @@ export class Message implements Waiter {
   }
 
   get heldMs(): number {
-    return ((this.end - this.position) * 1000) / this.sampleRate;
+    return msIn(this.end - this.position, this.sampleRate);
   }
 
   get finished(): boolean {

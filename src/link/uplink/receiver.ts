@@ -1,6 +1,6 @@
 import { HighPass } from '../../audio/high-pass.ts';
 import { Limiter } from '../../audio/limiter.ts';
-import { samplesIn } from '../../audio/pcm.ts';
+import { msIn, samplesIn } from '../../audio/pcm.ts';
 import { Countdown } from '../../base/clock.ts';
 import { seconds } from '../../base/text.ts';
 import type { LinkContext } from '../context.ts';
@@ -90,7 +90,7 @@ export class Receiver {
 
     const { reception } = this;
     if (!reception || reception.stuck || !port.canReceive) return;
-    if (squelch.open) reception.carrierMs += (samples.length * 1000) / port.sampleRate;
+    if (squelch.open) reception.carrierMs += msIn(samples.length, port.sampleRate);
     if (!reception.outbound && reception.carrierMs >= config.timing.kerchunkMs) this.confirm(reception);
     this.release(this.eraserMs);
     // Audio can outrun the clock, from a peer that sends too fast.
@@ -159,7 +159,7 @@ export class Receiver {
 
   private endInhibit(): void {
     const { config, log, port } = this.context;
-    const ms = (this.inhibited * 1000) / port.sampleRate;
+    const ms = msIn(this.inhibited, port.sampleRate);
     this.inhibited = 0;
     if (ms > config.timing.kerchunkMs)
       log.info(`${seconds(ms)} of signal just after unkeying was not sent (timing.postTxInhibitMs).`);

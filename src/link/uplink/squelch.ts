@@ -1,4 +1,5 @@
 import { rmsDb } from '../../audio/levels.ts';
+import { msIn } from '../../audio/pcm.ts';
 import { Countdown } from '../../base/clock.ts';
 import type { LinkContext } from '../context.ts';
 
@@ -64,7 +65,7 @@ export class Squelch {
 
   hear(samples: Int16Array): void {
     const { port, config } = this.context;
-    const lengthMs = (samples.length * 1000) / port.sampleRate;
+    const lengthMs = msIn(samples.length, port.sampleRate);
     if (!this.carrier) this.toneAwaitedMs = 0;
     else if (this.tone && !this.tone.alone && !this.tone.present) this.toneAwaitedMs += lengthMs;
     if (port.carrierSource !== 'vox') return;
